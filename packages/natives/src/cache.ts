@@ -1,0 +1,84 @@
+import { addon } from './addon.js'
+import { Call } from './call.js'
+import * as check from './check.js'
+
+/** One policy serves the whole process, Workers included. */
+export interface FsScanPolicy {
+  /** How long a listing is served unchecked. 0 bypasses the cache. Default: 1000. */
+  ttlMs: number
+  /** The age from which an empty answer is checked again. Default: 200. */
+  emptyRecheckMs: number
+  /** Listings kept. The oldest go first. Default: 16. */
+  maxEntries: number
+  /** Memory for everything cached. Past it things are slower, not wrong. Default: 512 MiB. */
+  maxBytes: number
+  /** Paths in one scan. Default: 5,000,000. */
+  maxPaths: number
+  /** With `'live'`, every cached call answers as an uncached one would. Default: `'ttl'`. */
+  freshness: 'ttl' | 'live'
+  /** Where the disk tier lives. Default: `null`, and nothing is written. */
+  cacheDir: string | null
+  /** The disk tier's size. The least recently used files go first. Default: 1 GiB. */
+  maxDiskBytes: number
+}
+
+/** `entries`, `bytes`, `watches` and `disk.bytes` are as of now. The rest count from the start of the process. */
+export interface FsScanCacheStats {
+  entries: number
+  bytes: number
+  watches: number
+  hits: number
+  misses: number
+  revalidations: number
+  emptyRechecks: number
+  evictions: number
+  invalidations: number
+  /** Work done, cached or not. */
+  directoriesListed: number
+  filesRead: number
+  text: { hits: number; misses: number }
+  memo: { hits: number; misses: number }
+  disk: { bytes: number; loads: number; writes: number; failures: number }
+}
+
+/** Expires all that is cached about `path`, or under it. Without a path, frees all that is cached in memory. */
+export function invalidateFsScanCache(path?: string | null): void {
+  addon().invalidate(check.optional(check.path, 'path', path))
+}
+
+/** Changes the policy, and returns the one in force. A change with one bad value changes nothing. */
+export function configureFsScanCache(change?: Partial<FsScanPolicy>): FsScanPolicy {
+  const wanted = check.object('change', change ?? {})
+  const checked: Record<keyof FsScanPolicy, unknown> = {
+    ttlMs: check.amount('ttlMs', wanted.ttlMs),
+    emptyRecheckMs: check.amount('emptyRecheckMs', wanted.emptyRecheckMs),
+    maxEntries: check.amount('maxEntries', wanted.maxEntries),
+    maxBytes: check.amount('maxBytes', wanted.maxBytes),
+    maxPaths: check.amount('maxPaths', wanted.maxPaths),
+    freshness: check.oneOf('freshness', wanted.freshness, ['ttl', 'live']),
+    cacheDir: wanted.cacheDir === null ? null : check.optional(cacheDir, 'cacheDir', wanted.cacheDir),
+    maxDiskBytes: check.amount('maxDiskBytes', wanted.maxDiskBytes),
+  }
+  const unknown = Object.keys(wanted).find((name) => !Object.hasOwn(checked, name))
+  if (unknown) throw new TypeError(`${unknown} is not a setting; they are ${Object.keys(checked).join(', ')}`)
+  return addon().configure(checked) as FsScanPolicy
+}
+
+function cacheDir(name: string, value: unknown): string {
+  if (value === '') throw new RangeError(`${name} must not be empty; null turns the disk tier off`)
+  return check.path(name, value)
+}
+
+export function fsScanCacheStats(): FsScanCacheStats {
+  return addon().stats() as FsScanCacheStats
+}
+
+/** Resolves when the disk tier is up to date. A failed write shows in `disk.failures`, and does not reject. */
+export async function flushFsScanCache(): Promise<void> {
+  await new Call().run(addon().flush, {})
+}
+
+/** Removes this package's files in `cacheDir`, and no others. */
+export async function clearFsScanDiskCache(): Promise<void> {
+  await new Call().run(addon().clearDisk, {})
+}

@@ -1,0 +1,55 @@
+import { addon } from './addon.js'
+import { Call } from './call.js'
+import * as check from './check.js'
+import { traced } from './diagnostics.js'
+import type { Reader } from './reader.js'
+import { readScopeResult, type ScopeOptions, type ScopeResult, scopeRequest } from './scope.js'
+
+export interface FuzzyFindOptions extends ScopeOptions {
+  /** Words that must all match, in any order and any case. Empty: the whole tree, shallowest first. */
+  query: string
+  /** Default: 100. */
+  maxResults?: number
+  /** Report which characters matched. Default: false. */
+  positions?: boolean
+}
+
+export interface FuzzyFindMatch {
+  /** Relative to the root. A folder's path ends in `/`. */
+  path: string
+  isDirectory: boolean
+  /** Higher is better. Only scores of one query can be compared. */
+  score: number
+  /** UTF-16 offsets into `path`, ascending. */
+  positions?: number[]
+}
+
+export interface FuzzyFindResult extends ScopeResult {
+  matches: FuzzyFindMatch[]
+  /** How many paths match, before `maxResults`. */
+  totalMatches: number
+}
+
+/** Ranks paths by how well they fit what a person typed. */
+export async function fuzzyFind(options: FuzzyFindOptions): Promise<FuzzyFindResult> {
+  const request = {
+    scope: scopeRequest(options),
+    query: check.string('query', options.query),
+    maxResults: check.amount('maxResults', options.maxResults) ?? 100,
+    positions: check.flag('positions', options.positions) ?? false,
+  }
+  const call = new Call(options)
+  return traced('fuzzyFind', request.scope.path, async () => {
+    const reader = await call.run(addon().fuzzyFind, request)
+    const matches = await call.rows(reader, request.positions ? readMarkedMatch : readMatch)
+    return { matches, totalMatches: reader.count(), ...readScopeResult(reader) }
+  })
+}
+
+function readMatch(reader: Reader): FuzzyFindMatch {
+  return { path: reader.string(), isDirectory: reader.flag(), score: reader.count() }
+}
+
+function readMarkedMatch(reader: Reader): FuzzyFindMatch {
+  return { ...readMatch(reader), positions: reader.list(() => reader.count()) }
+}

@@ -1,0 +1,22 @@
+export type { FsScanCacheStats, FsScanPolicy } from './cache.js'
+export {
+  clearFsScanDiskCache,
+  configureFsScanCache,
+  flushFsScanCache,
+  fsScanCacheStats,
+  invalidateFsScanCache,
+} from './cache.js'
+export type { SearchEvent } from './diagnostics.js'
+export type { FileMemoOptions } from './file-memo.js'
+export { FileMemo } from './file-memo.js'
+export type { FuzzyFindMatch, FuzzyFindOptions, FuzzyFindResult } from './fuzzy-find.js'
+export { fuzzyFind } from './fuzzy-find.js'
+export type { GlobMatch, GlobOptions, GlobResult } from './glob.js'
+export { escapeGlob, FileType, glob } from './glob.js'
+export type { ContextLine, GrepMatch, GrepOptions, GrepResult } from './grep.js'
+export { GrepOutputMode, grep } from './grep.js'
+export type { ReadTextOptions, ReadTextResult } from './read-text.js'
+export { readText } from './read-text.js'
+export type { OnMatch, ScopeOptions, ScopeResult, Skipped, SkipReason } from './scope.js'
+export type { SavedSnapshot, ScopeChanges, ScopeSnapshot, SnapshotOptions } from './snapshot.js'
+export { snapshotScope } from './snapshot.js'
