@@ -1,0 +1,50 @@
+// Installs the peers on demand, at the versions in this folder's lock file, and says where they are.
+
+import { createHash } from 'node:crypto'
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { cacheFolder, command, progress } from './workspace.mjs'
+
+export const PEERS = ['pi', 'fff', 'rg']
+
+const here = (name) => new URL(name, import.meta.url)
+
+/**
+ * `pi` and `fff` are files to `require`, and `rg` is a program to spawn. A peer with no build for this system is absent.
+ * @returns {{ pi?: string, fff?: string, rg?: string }}
+ */
+export function locatePeers() {
+  const modules = join(install(), 'node_modules')
+  const rg = process.platform === 'win32' ? 'rg.exe' : 'rg'
+  const files = {
+    pi: join(modules, '@oh-my-pi/pi-natives-linux-x64/pi_natives.linux-x64-modern.node'),
+    fff: createRequire(join(modules, 'index.js')).resolve('@ff-labs/fff-node'),
+    rg: join(modules, `@vscode/ripgrep-${process.platform}-${process.arch}/bin`, rg),
+  }
+  return Object.fromEntries(Object.entries(files).filter(([, file]) => existsSync(file)))
+}
+
+/** The pinned version of each peer's package. */
+export function peerVersions() {
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync(here('package.json'), 'utf8'))
+  return { ...optionalDependencies, ...dependencies }
+}
+
+/** The folder is named after the lock file and appears whole, so a stale or interrupted install is never used. */
+function install() {
+  const lock = createHash('sha256').update(readFileSync(here('package-lock.json')))
+  const folder = join(cacheFolder(), `peers-${lock.digest('hex').slice(0, 12)}`)
+  if (existsSync(folder)) return folder
+
+  progress(`Installing the peers in ${folder}`)
+  const staging = mkdtempSync(`${folder}-`)
+  try {
+    for (const name of ['package.json', 'package-lock.json']) copyFileSync(here(name), join(staging, name))
+    command('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund'], staging)
+    if (!existsSync(folder)) renameSync(staging, folder)
+  } finally {
+    rmSync(staging, { recursive: true, force: true })
+  }
+  return folder
+}
