@@ -1,0 +1,21 @@
+// Options for `test(name, options, body)` that skip a test where it cannot run, and a way to run as an ordinary user.
+
+export const isWindows = process.platform === 'win32'
+export const isLinux = process.platform === 'linux'
+
+export const unixOnly = { skip: isWindows && 'needs Unix' }
+export const linuxOnly = { skip: !isLinux && 'needs Linux' }
+export const nodeOnly = { skip: Boolean(process.versions.bun) && 'needs Node' }
+
+const NOBODY = 65534
+
+/** Runs `body` without root's rights, since root can read every file whatever its mode. */
+export async function asOrdinaryUser(body) {
+  if (process.geteuid() !== 0) return body()
+  process.seteuid(NOBODY)
+  try {
+    return await body()
+  } finally {
+    process.seteuid(0)
+  }
+}
