@@ -1,0 +1,16 @@
+//! Glob, fuzzy find and grep over one shared scan cache.
+
+mod cancel;
+mod error;
+mod limits;
+mod listing;
+mod pool;
+mod skipped;
+mod stamp;
+mod sys;
+mod witness;
+
+pub use cancel::Cancel;
+pub use error::{Error, Result};
+pub use listing::FileType;
+pub use skipped::{SkipReason, Skipped};

@@ -1,0 +1,134 @@
+//! Linux: names are resolved against an open directory, which spares the kernel the walk from `/`.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io;
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use rustix::fs::{self, AtFlags, CWD, FileType, Mode, OFlags, RawDir, Stat};
+use rustix::io::Errno;
+use rustix::time::{ClockId, clock_gettime};
+
+use super::{Kind, Links, Meta};
+use crate::stamp::Stamp;
+
+pub(crate) struct OpenDir(OwnedFd);
+
+impl OpenDir {
+    /// Opens a directory to list it.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self(fs::open(path, OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
+    }
+
+    /// Opens a directory only to reach what is under it.
+    pub fn locate(path: &Path) -> io::Result<Self> {
+        Ok(Self(fs::open(path, OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
+    }
+
+    pub fn meta(&self) -> io::Result<Meta> {
+        Ok(meta(&fs::fstat(&self.0)?))
+    }
+
+    /// Calls `each` with every name and its kind, until it returns false.
+    pub fn list(&self, mut each: impl FnMut(&OsStr, Kind) -> bool) -> io::Result<()> {
+        let mut buffer = [MaybeUninit::uninit(); 32 << 10];
+        let mut entries = RawDir::new(&self.0, &mut buffer);
+        while let Some(entry) = entries.next() {
+            let entry = entry?;
+            let name = OsStr::from_bytes(entry.file_name().to_bytes());
+            if name == "." || name == ".." {
+                continue;
+            }
+            let kind = match entry.file_type() {
+                FileType::Unknown => match self.stat(name, Links::Keep) {
+                    Ok(meta) => meta.kind,
+                    Err(error) if super::is_absent(&error) => continue,
+                    Err(error) => return Err(error),
+                },
+                known => kind(known),
+            };
+            if !each(name, kind) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn stat(&self, name: &OsStr, links: Links) -> io::Result<Meta> {
+        stat_at(self.0.as_fd(), name, links)
+    }
+
+    /// Opens a name that was listed as a file.
+    pub fn open_file(&self, name: &OsStr) -> io::Result<(File, Meta)> {
+        open_at(self.0.as_fd(), name)
+    }
+}
+
+pub(crate) fn stat(path: &Path, links: Links) -> io::Result<Meta> {
+    stat_at(CWD, path.as_os_str(), links)
+}
+
+pub(crate) fn stat_file(file: &File) -> io::Result<Meta> {
+    Ok(meta(&fs::fstat(file)?))
+}
+
+pub(super) fn open_regular(path: &Path) -> io::Result<(File, Meta)> {
+    open_at(CWD, path.as_os_str())
+}
+
+/// The clock that the kernel dates files by, which lags the precise one by up to a tick.
+pub(crate) fn file_clock_ns() -> i64 {
+    let now = clock_gettime(ClockId::RealtimeCoarse);
+    nanoseconds(now.tv_sec, now.tv_nsec as u64)
+}
+
+pub(crate) fn error_code(error: &io::Error) -> &'static str {
+    match Errno::from_io_error(error) {
+        Some(Errno::LOOP) => "ELOOP",
+        Some(Errno::MFILE | Errno::NFILE) => "EMFILE",
+        _ => "EIO",
+    }
+}
+
+fn stat_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<Meta> {
+    let flags = if links == Links::Keep { AtFlags::SYMLINK_NOFOLLOW } else { AtFlags::empty() };
+    Ok(meta(&fs::statat(dir, name, flags)?))
+}
+
+fn open_at(dir: BorrowedFd, name: &OsStr) -> io::Result<(File, Meta)> {
+    // The name may have become a FIFO or a terminal since it was seen.
+    let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
+    super::checked(fs::openat(dir, name, flags, Mode::empty())?.into())
+}
+
+#[allow(clippy::unnecessary_cast, reason = "the widths of the fields differ between processors")]
+fn meta(stat: &Stat) -> Meta {
+    Meta {
+        kind: kind(FileType::from_raw_mode(stat.st_mode)),
+        stamp: Stamp {
+            size: stat.st_size as u64,
+            mtime_ns: nanoseconds(stat.st_mtime as i64, stat.st_mtime_nsec as u64),
+            ctime_ns: nanoseconds(stat.st_ctime as i64, stat.st_ctime_nsec as u64),
+            inode: stat.st_ino as u64,
+        },
+        hard_links: stat.st_nlink as u32,
+        device: stat.st_dev as u64,
+        mtime_ms: stat.st_mtime as f64 * 1e3 + stat.st_mtime_nsec as f64 / 1e6,
+    }
+}
+
+fn nanoseconds(seconds: i64, fraction: u64) -> i64 {
+    seconds.saturating_mul(1_000_000_000).saturating_add(fraction as i64)
+}
+
+fn kind(file_type: FileType) -> Kind {
+    match file_type {
+        FileType::RegularFile => Kind::File,
+        FileType::Directory => Kind::Dir,
+        FileType::Symlink => Kind::Symlink,
+        _ => Kind::Special,
+    }
+}

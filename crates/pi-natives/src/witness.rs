@@ -1,0 +1,75 @@
+//! Reading with a record of what was seen, so that a later call can tell whether a conclusion still holds.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::stamp::{Moment, Stamp};
+use crate::sys::{self, Kind, Links};
+
+/// Git passes over a larger rule file too.
+const MAX_FILE_BYTES: u64 = 100 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Seen {
+    /// Only what kind of thing is there mattered. `None`: nothing.
+    Kind(Option<Kind>),
+    /// The content mattered. `None`: the stamp was too young to prove anything.
+    Content(Option<Stamp>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub path: PathBuf,
+    pub links: Links,
+    pub seen: Seen,
+}
+
+impl Witness {
+    pub fn holds(&self) -> bool {
+        let now = sys::stat(&self.path, self.links).ok();
+        match self.seen {
+            Seen::Kind(kind) => now.map(|meta| meta.kind) == kind,
+            Seen::Content(stamp) => stamp.is_some() && now.map(|meta| meta.stamp) == stamp,
+        }
+    }
+}
+
+/// The files that a conclusion rests on, absent ones too.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Witnesses(pub Vec<Witness>);
+
+impl Witnesses {
+    /// What is at `path`, through links.
+    pub fn kind(&mut self, path: &Path) -> Option<Kind> {
+        let kind = sys::stat(path, Links::Follow).ok().map(|meta| meta.kind);
+        self.0.push(Witness { path: path.to_owned(), links: Links::Follow, seen: Seen::Kind(kind) });
+        kind
+    }
+
+    /// The content of the regular file at `path`, if there is one and it can be read.
+    pub fn read(&mut self, path: &Path, links: Links) -> Option<Vec<u8>> {
+        let moment = Moment::now();
+        let (seen, content) = match sys::stat(path, links) {
+            Ok(meta) if meta.kind == Kind::File => {
+                let content = read_file(path);
+                // A failure may pass, as a lack of descriptors does, and leave the stamp as it was.
+                (Seen::Content(meta.stamp.settled(moment).filter(|_| content.is_some())), content)
+            }
+            other => (Seen::Kind(other.ok().map(|meta| meta.kind)), None),
+        };
+        self.0.push(Witness { path: path.to_owned(), links, seen });
+        content
+    }
+
+    pub fn hold(&self) -> bool {
+        self.0.iter().all(Witness::holds)
+    }
+}
+
+fn read_file(path: &Path) -> Option<Vec<u8>> {
+    let (file, meta) =
+        sys::open_file(path, Links::Follow).ok().filter(|(_, meta)| meta.stamp.size <= MAX_FILE_BYTES)?;
+    let mut content = Vec::with_capacity(meta.stamp.size as usize + 1);
+    file.take(MAX_FILE_BYTES).read_to_end(&mut content).ok()?;
+    Some(content)
+}
