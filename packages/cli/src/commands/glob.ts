@@ -1,0 +1,52 @@
+import { FileType, type GlobMatch, glob } from '../../../natives/src/index.js'
+import type { Command, Flags } from '../command.js'
+import type { Style } from '../output.js'
+import { pathEnd, runSearch, SEARCH_FLAGS } from '../search.js'
+
+const FLAGS = {
+  type: { short: 't', value: 'TYPE', help: 'Keep one type: f (file), d (directory), l (symlink)' },
+  'ignore-case': { short: 'i', help: 'Ignore case' },
+  'no-recursive': { help: "Match a pattern without '/' at the top level only" },
+  sort: { value: 'KEY', help: 'path (default), or modified for the newest first' },
+  ...SEARCH_FLAGS,
+}
+type Name = keyof typeof FLAGS
+
+const { File, Dir, Symlink } = FileType
+const TYPES = { f: File, file: File, d: Dir, directory: Dir, l: Symlink, symlink: Symlink }
+const STYLES: Partial<Record<FileType, Style>> = { [Dir]: 'folder', [Symlink]: 'link' }
+
+export const command: Command<Name> = {
+  summary: "List the paths that match a glob. One without '/' matches at any depth.",
+  usage: 'glob [OPTIONS] [PATTERN] [PATH...]',
+  flags: FLAGS,
+  examples: [
+    "glob '*.{ts,tsx}' src",
+    "glob -t d '__test*'",
+    "glob --sort modified --max-results 10 '*.md'",
+    "glob -0 -E vendor '*.go' | xargs -0 wc -l",
+  ],
+  run,
+}
+
+function run(flags: Flags<Name>) {
+  const [pattern = '*', ...paths] = flags.positionals
+  const type = flags.choice('type', Object.keys(TYPES) as (keyof typeof TYPES)[])
+  const options = {
+    pattern,
+    fileType: type && TYPES[type],
+    ignoreCase: flags.has('ignore-case'),
+    recursive: !flags.has('no-recursive'),
+    sortByMtime: flags.choice('sort', ['path', 'modified']) === 'modified',
+  }
+  const end = pathEnd(flags)
+  return runSearch<GlobMatch>(flags, {
+    paths,
+    run: (scope, maxResults) => glob({ ...scope, ...options, maxResults }),
+    *format(matches, output) {
+      for (const { path, fileType } of matches) {
+        yield output.show(fileType === Dir ? `${path}/` : path, STYLES[fileType]) + end
+      }
+    },
+  })
+}

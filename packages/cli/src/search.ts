@@ -1,0 +1,150 @@
+/** What the three searches share: the scope's flags, the loop over paths, the messages and the exit status. */
+
+import { isAbsolute, sep } from 'node:path'
+import {
+  flushFsScanCache,
+  fsScanCacheStats,
+  type ScopeOptions,
+  type ScopeResult,
+  type SkipReason,
+} from '../../natives/src/index.js'
+import { Exit, type Flags, UsageError } from './command.js'
+import { useDiskCache } from './disk-cache.js'
+import { COLOR_CHOICES, escapeControls, Output, warn } from './output.js'
+
+export const SEARCH_FLAGS = {
+  hidden: { short: 'H', help: 'Include names that start with a dot' },
+  'no-hidden': { help: 'Leave out names that start with a dot' },
+  'no-ignore': { short: 'I', help: 'Disregard .gitignore and .ignore files' },
+  'node-modules': { help: 'Enter node_modules' },
+  unrestricted: { short: 'u', help: 'The same as --hidden --no-ignore --node-modules' },
+  follow: { short: 'L', help: 'Follow symbolic links' },
+  'no-follow': { help: 'Do not follow symbolic links' },
+  exclude: { short: 'E', value: 'GLOB', help: 'Leave out what matches (repeatable)' },
+  'max-results': { value: 'N', help: 'Stop after N results' },
+  timeout: { value: 'MS', help: 'Give up on a path after this long' },
+  cache: { help: 'Keep what was read on disk, for the next run' },
+  json: { help: 'Print one JSON object for each PATH' },
+  null: { short: '0', help: 'End each path with a NUL' },
+  color: { value: 'WHEN', help: 'auto, always or never' },
+  quiet: { short: 'q', help: 'Print nothing; only set the exit status' },
+  'no-messages': { help: 'Do not report what was skipped or cut' },
+}
+export type SearchFlags = Flags<keyof typeof SEARCH_FLAGS>
+
+interface Found<Match> extends ScopeResult {
+  matches: Match[]
+}
+
+export interface Search<Match> {
+  paths: string[]
+  run(scope: ScopeOptions, maxResults: number | undefined, output: Output): Promise<Found<Match>>
+  format(matches: Match[], output: Output): Iterable<string>
+}
+
+const SKIP_WORDS: Record<SkipReason, string> = {
+  unreadable: 'unreadable',
+  binary: 'binary (--text searches them)',
+  tooLarge: 'too large',
+  tooComplex: 'too complex for this pattern',
+  linkLoop: 'in a loop of links',
+}
+const NAMES_IN_MESSAGE = 3
+
+export async function runSearch<Match extends { path: string }>(
+  flags: SearchFlags,
+  search: Search<Match>,
+): Promise<Exit> {
+  if (search.paths.includes('-')) throw new UsageError('standard input cannot be searched; name a file or a folder')
+  const output = new Output(flags.choice('color', COLOR_CHOICES))
+  const scope = scopeOf(flags)
+  const quiet = flags.has('quiet')
+  const limit = quiet ? 1 : flags.count('max-results')
+  const cacheDir = scope.cache ? useDiskCache().cacheDir : undefined
+  let found = 0
+  let failed = false
+
+  for (const path of search.paths.length > 0 ? search.paths : ['']) {
+    let result: Found<Match>
+    try {
+      result = await search.run({ ...scope, path }, limit === undefined ? undefined : limit - found, output)
+    } catch (error) {
+      // One bad path does not stop the others; any other error would come again with each of them.
+      if ((error as NodeJS.ErrnoException).path === undefined) throw error
+      warn((error as Error).message)
+      failed = true
+      continue
+    }
+    found += result.matches.length
+    if (quiet && found > 0) break
+    failed ||= result.skipped.some(({ reason }) => reason !== 'binary')
+    if (path) prefixPaths(result, path)
+    if (!quiet) await output.write(flags.has('json') ? asJson(result, output) : search.format(result.matches, output))
+    if (output.isClosed) break
+    if (!flags.has('no-messages')) reportSkipped(result, output)
+    if (result.limitReached) {
+      if (output.isTerminal && !flags.has('no-messages')) warn(`stopped at ${found}; --max-results shows more`)
+      break
+    }
+  }
+
+  if (cacheDir) await saveCache(cacheDir, flags)
+  if (failed && !(quiet && found > 0)) return Exit.Error
+  return found > 0 ? Exit.Success : Exit.NoMatch
+}
+
+/** A flag that is not given is left undefined, so that the library's default for that search holds. */
+function scopeOf(flags: SearchFlags): ScopeOptions {
+  const hidden = flags.lastOf('hidden', 'unrestricted', 'no-hidden')
+  const follow = flags.lastOf('follow', 'no-follow')
+  const unrestricted = flags.has('unrestricted')
+  return {
+    hidden: hidden && hidden !== 'no-hidden',
+    followLinks: follow && follow === 'follow',
+    gitignore: !unrestricted && !flags.has('no-ignore'),
+    includeNodeModules: unrestricted || flags.has('node-modules') || undefined,
+    exclude: flags.all('exclude'),
+    timeoutMs: flags.count('timeout'),
+    cache: flags.has('cache'),
+  }
+}
+
+/** Makes the paths usable from where the command was run. An absolute one is the file that `root` names. */
+function prefixPaths(result: Found<{ path: string }>, root: string): void {
+  const folder = root.endsWith('/') || root.endsWith(sep) ? root : `${root}/`
+  const prefixed = (path: string) => (isAbsolute(path) ? root : folder + path)
+  for (const match of result.matches as { path: string; positions?: number[] }[]) {
+    match.path = prefixed(match.path)
+    match.positions &&= match.positions.map((position) => position + folder.length)
+  }
+  for (const skipped of result.skipped) skipped.paths = skipped.paths.map(prefixed)
+}
+
+/** A row at a time, since a whole result may be longer than a string can be. */
+function* asJson({ matches, ...rest }: Found<unknown>, output: Output): Iterable<string> {
+  yield '{"matches":['
+  for (const [index, match] of matches.entries()) yield (index > 0 ? ',' : '') + output.json(match)
+  yield `],${output.json(rest).slice(1)}\n`
+}
+
+function reportSkipped({ skipped }: ScopeResult, output: Output): void {
+  for (const { reason, count, paths } of skipped) {
+    // Most projects hold an image or two, and a script expects grep to pass over them without a word.
+    if (reason === 'binary' && !output.isTerminal) continue
+    const names = paths.slice(0, NAMES_IN_MESSAGE).map(escapeControls)
+    warn(`skipped ${count} ${SKIP_WORDS[reason]}: ${names.join(', ')}${count > names.length ? ', ...' : ''}`)
+  }
+}
+
+async function saveCache(cacheDir: string, flags: SearchFlags): Promise<void> {
+  const { failures } = fsScanCacheStats().disk
+  await flushFsScanCache()
+  if (fsScanCacheStats().disk.failures > failures && !flags.has('no-messages')) {
+    warn(`could not save the cache in ${cacheDir}; FS_SCAN_CACHE_DIR names another folder`)
+  }
+}
+
+/** What ends a path that stands alone on its line. */
+export function pathEnd(flags: SearchFlags): string {
+  return flags.has('null') ? '\0' : '\n'
+}
