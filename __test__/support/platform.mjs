@@ -1,5 +1,7 @@
 // Options for `test(name, options, body)` that skip a test where it cannot run, and a way to run as an ordinary user.
 
+import { startOtherProcess } from './other-process.mjs'
+
 export const isWindows = process.platform === 'win32'
 export const isLinux = process.platform === 'linux'
 
@@ -12,6 +14,8 @@ const NOBODY = 65534
 /** Runs `body` without root's rights, since root can read every file whatever its mode. */
 export async function asOrdinaryUser(body) {
   if (process.geteuid() !== 0) return body()
+  // An ordinary user may not be able to read the checkout.
+  startOtherProcess()
   process.seteuid(NOBODY)
   try {
     return await body()

@@ -31,6 +31,14 @@ export function makeTree(files = {}, { git = false } = {}) {
 
 export const makeRepo = (files) => makeTree(files, { git: true })
 
+/** A description of files that all hold `content`. */
+export const filesWith = (content, paths) => Object.fromEntries(paths.map((path) => [path, content]))
+
+/** `count` results of `make`, which gets `000`, `001`, ...: numbers that sort as text. */
+export function numbered(count, make) {
+  return Array.from({ length: count }, (_, index) => make(String(index).padStart(Math.max(3, `${count}`.length), '0')))
+}
+
 /** Each method takes paths relative to `root`, and makes the parent folders that it needs. */
 class Tree {
   constructor(root) {
