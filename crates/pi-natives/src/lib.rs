@@ -5,6 +5,7 @@ mod error;
 mod limits;
 mod listing;
 mod pool;
+mod signature;
 mod skipped;
 mod stamp;
 mod sys;

@@ -1,0 +1,114 @@
+//! The bytes of a signature, as the parent module describes them: what the signer and the query must agree on.
+
+/// The bytes in a gram. With three, a large source file holds every gram of most identifiers.
+pub(super) const GRAM: usize = 4;
+/// One byte for each slot fits the first-level cache, which signing depends on.
+const SLOT_BITS: u32 = 15;
+pub(super) const SLOTS: usize = 1 << SLOT_BITS;
+/// The length of a bitset in which no two slots share a bit.
+pub(super) const MAX_BITSET: usize = SLOTS / 8;
+/// Every bitset's length is a multiple of this.
+pub(super) const BITSET_STEP: usize = 8;
+/// Set in a byte, this maps both cases of an ASCII letter to one value.
+pub(super) const CASE_BIT: u8 = 0x20;
+
+/// The slot of a gram whose first byte is the lowest.
+#[inline]
+pub(super) fn slot(gram: u32) -> u32 {
+    (gram | u32::from_le_bytes([CASE_BIT; 4])).wrapping_mul(0x9E37_79B1) >> (32 - SLOT_BITS)
+}
+
+/// The gram that follows `gram` when `byte` comes next in the text.
+#[inline]
+pub(super) fn roll(gram: u32, byte: u8) -> u32 {
+    gram >> 8 | u32::from(byte) << 24
+}
+
+/// The grams of one block.
+#[derive(Clone, Copy)]
+pub(super) struct Bitset<'a>(&'a [u8]);
+
+impl<'a> Bitset<'a> {
+    #[inline]
+    pub fn new(bytes: &'a [u8]) -> Option<Self> {
+        ((1..=MAX_BITSET).contains(&bytes.len()) && bytes.len().is_multiple_of(BITSET_STEP)).then_some(Self(bytes))
+    }
+
+    /// The byte that holds the bit of `slot`.
+    #[inline]
+    pub fn byte(self, slot: u16) -> &'a u8 {
+        &self.0[usize::from(slot % MAX_BITSET as u16 % self.0.len() as u16)]
+    }
+
+    #[inline]
+    pub fn has(self, slot: u16) -> bool {
+        self.byte(slot) >> (slot / MAX_BITSET as u16) & 1 != 0
+    }
+}
+
+/// A signature in the odd form.
+pub(super) struct Blocks<'a> {
+    pub ascii: bool,
+    framed: &'a [u8],
+}
+
+impl<'a> Blocks<'a> {
+    /// `None` if the bytes are malformed.
+    pub fn parse(signature: &'a [u8]) -> Option<Self> {
+        let (&ascii @ 0..=1, framed) = signature.split_first()? else { return None };
+        let mut rest = framed;
+        loop {
+            next_block(&mut rest)?;
+            if rest.is_empty() {
+                return Some(Self { ascii: ascii == 1, framed });
+            }
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Bitset<'a>> {
+        let mut rest = self.framed;
+        std::iter::from_fn(move || next_block(&mut rest))
+    }
+}
+
+fn next_block<'a>(framed: &mut &'a [u8]) -> Option<Bitset<'a>> {
+    let (len, rest) = framed.split_first_chunk()?;
+    let (bytes, rest) = rest.split_at_checked(u16::from_le_bytes(*len).into())?;
+    *framed = rest;
+    Bitset::new(bytes)
+}
+
+/// Writes one signature at a time.
+pub(super) struct Writer {
+    /// Always the odd form, of which the even form is the end.
+    bytes: Vec<u8>,
+    blocks: usize,
+}
+
+impl Writer {
+    pub fn new() -> Self {
+        Self { bytes: vec![0], blocks: 0 }
+    }
+
+    /// Adds a block, folding its full-length bitset to about `len` bytes.
+    pub fn push(&mut self, full: &[u8; MAX_BITSET], len: usize) {
+        if self.blocks == 0 {
+            self.bytes.truncate(1);
+        }
+        self.blocks += 1;
+        let len = len.clamp(1, MAX_BITSET).next_multiple_of(BITSET_STEP);
+        self.bytes.extend((len as u16).to_le_bytes());
+        let start = self.bytes.len();
+        self.bytes.extend(&full[..len]);
+        for layer in full[len..].chunks(len) {
+            self.bytes[start..].iter_mut().zip(layer).for_each(|(folded, byte)| *folded |= byte);
+        }
+    }
+
+    /// The signature of the blocks pushed, of which there must be one at least. The next block starts another.
+    pub fn finish(&mut self, ascii: bool) -> &[u8] {
+        self.bytes[0] = ascii.into();
+        let even = std::mem::take(&mut self.blocks) == 1 && ascii;
+        if even { &self.bytes[1 + size_of::<u16>()..] } else { &self.bytes }
+    }
+}

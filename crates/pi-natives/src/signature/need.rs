@@ -1,0 +1,209 @@
+//! Works out from a regex which grams a text must hold to match it.
+
+use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
+
+use super::format::{CASE_BIT, GRAM, roll, slot};
+
+/// A class with more members than this stands for any text. Upper and lower case count apart.
+const MAX_CLASS: usize = 8;
+/// With more ways than this for the text to end, one of the grams that follow is nearly always present.
+const MAX_TAILS: usize = 8;
+/// More grams or choices than these in one conjunction would rule out nothing more.
+const MAX_SLOTS: usize = 48;
+const MAX_CHOICES: usize = 24;
+/// What lies deeper in a regex, or beyond this many nodes and bytes, stands for any text. These bound the stack, and
+/// the time both to build a need and to test it.
+const MAX_DEPTH: usize = 40;
+const MAX_STEPS: usize = 16_000;
+
+/// A condition on the slots of a text. The default always holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Need {
+    /// All of these are set,
+    pub slots: Vec<u16>,
+    /// and each of these has a member that holds.
+    choices: Vec<Vec<Need>>,
+}
+
+impl Need {
+    /// What a text must hold to match `hir`. With `ascii`, the text is known to be all ASCII.
+    pub fn of(hir: &Hir, ascii: bool) -> Self {
+        let mut path = Path { need: Self::default(), tails: Tail::unknown() };
+        Analysis { ascii, steps_left: MAX_STEPS }.walk(hir, &mut path, 0);
+        // Neighbouring grams tend to be present together. In the order of their hashes, the first few rule out more.
+        path.need.slots.sort_unstable();
+        path.need
+    }
+
+    pub fn is_trivial(&self) -> bool {
+        self.slots.is_empty() && self.choices.is_empty()
+    }
+
+    #[inline]
+    pub fn holds(&self, has: &impl Fn(u16) -> bool) -> bool {
+        // No branch within a group: its cache misses overlap, and its outcome is predictable as a single bit is not.
+        self.slots.chunks(4).all(|group| group.iter().fold(true, |all, &slot| all & has(slot)))
+            && (self.choices.is_empty() || self.choices_hold(has))
+    }
+
+    fn choices_hold(&self, has: &impl Fn(u16) -> bool) -> bool {
+        self.choices.iter().all(|choice| choice.iter().any(|need| need.holds(has)))
+    }
+
+    fn require_slot(&mut self, slot: u16) {
+        if self.slots.len() < MAX_SLOTS && !self.slots.contains(&slot) {
+            self.slots.push(slot);
+        }
+    }
+
+    fn require_any(&mut self, mut choice: Vec<Need>) {
+        choice.dedup();
+        if let [only] = &mut choice[..] {
+            only.slots.iter().for_each(|&slot| self.require_slot(slot));
+            only.choices.drain(..).for_each(|choice| self.require_any(choice));
+        } else if self.choices.len() < MAX_CHOICES && !choice.iter().any(Self::is_trivial) {
+            self.choices.push(choice);
+        }
+    }
+}
+
+/// The last bytes matched, as far as they are known: the start of the next gram. Every known byte has `CASE_BIT` set,
+/// so zero marks an unknown one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Tail(u32);
+
+impl Tail {
+    fn unknown() -> Vec<Self> {
+        vec![Self(0)]
+    }
+
+    /// Appends `byte`, and returns the slot of the gram that it ends, if all of that is known.
+    fn push(&mut self, byte: u8) -> Option<u16> {
+        let gram = roll(self.0, byte | CASE_BIT);
+        self.0 = gram & !0xFF;
+        (gram & 0xFF != 0).then(|| slot(gram) as u16)
+    }
+}
+
+/// What is known after matching the regex from its start up to some point.
+struct Path {
+    need: Need,
+    /// The match so far ends in one of these. Empty if there can be no match.
+    tails: Vec<Tail>,
+}
+
+impl Path {
+    fn forget_tails(&mut self) {
+        self.tails = Tail::unknown();
+    }
+
+    fn tidy_tails(&mut self) {
+        self.tails.sort_unstable();
+        self.tails.dedup();
+        if self.tails.len() > MAX_TAILS {
+            self.forget_tails();
+        }
+    }
+
+    fn push(&mut self, byte: u8) {
+        let slots: Vec<_> = self.tails.iter_mut().map(|tail| tail.push(byte)).collect();
+        let choice = slots.into_iter().map(|slot| Need { slots: slot.into_iter().collect(), choices: Vec::new() });
+        self.need.require_any(choice.collect());
+        self.tidy_tails();
+    }
+
+    /// Continues along any one of `branches`.
+    fn fork<B>(&mut self, branches: impl IntoIterator<Item = B>, mut follow: impl FnMut(B, &mut Self)) {
+        let before = std::mem::take(&mut self.tails);
+        let mut choice = Vec::new();
+        for branch in branches {
+            let mut path = Self { need: Need::default(), tails: before.clone() };
+            follow(branch, &mut path);
+            if !path.tails.is_empty() {
+                self.tails.append(&mut path.tails);
+                choice.push(path.need);
+            }
+        }
+        self.need.require_any(choice);
+        self.tidy_tails();
+    }
+}
+
+struct Analysis {
+    ascii: bool,
+    steps_left: usize,
+}
+
+impl Analysis {
+    fn step(&mut self) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.steps_left > 0
+    }
+
+    fn walk(&mut self, hir: &Hir, path: &mut Path, depth: usize) {
+        if depth > MAX_DEPTH || !self.step() {
+            return path.forget_tails();
+        }
+        match hir.kind() {
+            HirKind::Empty | HirKind::Look(_) => {}
+            HirKind::Literal(literal) => self.literal(&literal.0, path),
+            HirKind::Class(class) => match self.members(class) {
+                Some(members) => path.fork(members, |member, path| self.character(member, path)),
+                None => path.forget_tails(),
+            },
+            HirKind::Capture(capture) => self.walk(&capture.sub, path, depth + 1),
+            HirKind::Concat(parts) => parts.iter().for_each(|part| self.walk(part, path, depth + 1)),
+            HirKind::Alternation(branches) => path.fork(branches, |branch, path| self.walk(branch, path, depth + 1)),
+            HirKind::Repetition(repetition) => self.repetition(repetition, path, depth + 1),
+        }
+    }
+
+    fn repetition(&mut self, repetition: &Repetition, path: &mut Path, depth: usize) {
+        let Repetition { min, max, ref sub, .. } = *repetition;
+        // Further copies would bring no new gram.
+        let copies = min.min(GRAM as u32);
+        let mut repeat = |copies, path: &mut Path| (0..copies).for_each(|_| self.walk(sub, path, depth));
+        if (min, max) == (0, Some(1)) {
+            return path.fork([0, 1], repeat);
+        }
+        repeat(copies, path);
+        if max != Some(copies) {
+            // The run ends with as many copies as it starts with, whatever lies between.
+            let mut end = Path { need: Need::default(), tails: Tail::unknown() };
+            repeat(copies, &mut end);
+            path.tails = end.tails;
+        }
+    }
+
+    fn literal(&mut self, bytes: &[u8], path: &mut Path) {
+        for character in String::from_utf8_lossy(bytes).chars() {
+            self.character(character, path);
+        }
+    }
+
+    fn character(&mut self, character: char, path: &mut Path) {
+        // A search may treat one line end as another, and show bytes that are not UTF-8 as U+FFFD.
+        if matches!(character, '\r' | '\n' | char::REPLACEMENT_CHARACTER) || !self.step() {
+            path.forget_tails();
+        } else if self.ascii && !character.is_ascii() {
+            path.fork([(); 0], |(), _| {});
+        } else {
+            character.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| path.push(byte));
+        }
+    }
+
+    /// The characters of `class` that the text can hold, if they are few.
+    fn members(&self, class: &Class) -> Option<Vec<char>> {
+        let members: Vec<char> = match class {
+            Class::Unicode(class) => {
+                let all = class.iter().flat_map(|range| range.start()..=range.end());
+                all.take_while(|member| !self.ascii || member.is_ascii()).take(MAX_CLASS + 1).collect()
+            }
+            Class::Bytes(class) if class.is_ascii() => {
+                class.iter().flat_map(|range| range.start()..=range.end()).map(char::from).collect()
+            }
+            Class::Bytes(_) => return None,
+        };
+        (members.len() <= MAX_CLASS).then_some(members)
+    }
+}
