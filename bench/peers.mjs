@@ -6,7 +6,9 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { cacheFolder, command, progress } from './workspace.mjs'
 
-export const PEERS = ['pi', 'fff', 'rg']
+const PACKAGES = { pi: '@oh-my-pi/pi-natives-linux-x64', fff: '@ff-labs/fff-node', rg: '@vscode/ripgrep' }
+
+export const PEERS = Object.keys(PACKAGES)
 
 const here = (name) => new URL(name, import.meta.url)
 
@@ -18,17 +20,18 @@ export function locatePeers() {
   const modules = join(install(), 'node_modules')
   const rg = process.platform === 'win32' ? 'rg.exe' : 'rg'
   const files = {
-    pi: join(modules, '@oh-my-pi/pi-natives-linux-x64/pi_natives.linux-x64-modern.node'),
-    fff: createRequire(join(modules, 'index.js')).resolve('@ff-labs/fff-node'),
-    rg: join(modules, `@vscode/ripgrep-${process.platform}-${process.arch}/bin`, rg),
+    pi: join(modules, PACKAGES.pi, 'pi_natives.linux-x64-modern.node'),
+    fff: createRequire(join(modules, 'index.js')).resolve(PACKAGES.fff),
+    rg: join(modules, `${PACKAGES.rg}-${process.platform}-${process.arch}/bin`, rg),
   }
   return Object.fromEntries(Object.entries(files).filter(([, file]) => existsSync(file)))
 }
 
-/** The pinned version of each peer's package. */
-export function peerVersions() {
+/** The pinned version of these peers' packages. */
+export function peerVersions(names = PEERS) {
   const { dependencies, optionalDependencies } = JSON.parse(readFileSync(here('package.json'), 'utf8'))
-  return { ...optionalDependencies, ...dependencies }
+  const versions = { ...optionalDependencies, ...dependencies }
+  return Object.fromEntries(names.map((name) => [PACKAGES[name], versions[PACKAGES[name]]]))
 }
 
 /** The folder is named after the lock file and appears whole, so a stale or interrupted install is never used. */

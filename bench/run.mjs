@@ -1,0 +1,140 @@
+// The benchmark's command line. docs/performance.md gives the method.
+
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { availableParallelism, cpus } from 'node:os'
+import { basename, dirname } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { parseArgs } from 'node:util'
+import { locatePeers, PEERS, peerVersions } from './peers.mjs'
+import { formatDisagreements, formatSetting, formatSummary, formatTable, metTarget, ratioOf } from './report.mjs'
+import { Session } from './session.mjs'
+import { locateTree } from './tree.mjs'
+import { BenchError, progress } from './workspace.mjs'
+
+const TABLES = ['walks', 'loop', 'ranking']
+
+const USAGE = `Usage: node bench/run.mjs [table...] [options]
+
+Tables (default: all):
+  walks     A. uncached searches and cache hits
+  loop      B. searches after an edit, memory, and a new process
+  ranking   C. how often fuzzyFind puts the meant file first; it takes none of the options
+  scale     D. ten times the tree, the event loop, fairness, abort, import
+  files     E. readText and FileMemo
+  replay    F. an agent's working hour
+
+Options:
+  --tree <folder>   search this folder (default: Debian's linux-source-6.1, fetched once)
+  --only <regex>    run the rows whose names match, ignoring case
+  --peers <list>    some of ${PEERS.join(',')}, or none (default: all)
+  --runs <n>        timed runs for each row (default: 3 to 41, by how long they take)
+  --out <file>      where to save the JSON (default: a new file in bench/results)
+
+Downloads are kept in PI_NATIVES_BENCH_DIR (default: ~/.cache/pi-natives-bench).
+Exit status: 0; 1 if two sides found different rows; 2 on an error.
+
+Example: node bench/run.mjs walks --only 'glob' --peers none`
+
+function parseCommandLine() {
+  const text = { type: 'string' }
+  const options = { tree: text, only: text, peers: text, runs: text, out: text, help: { type: 'boolean', short: 'h' } }
+  try {
+    const { values, positionals } = parseArgs({ options, allowPositionals: true })
+    if (values.runs !== undefined && !/^[1-9]\d*$/.test(values.runs)) throw new Error('--runs must be 1 or more')
+    const isPartial = values.only !== undefined || values.peers !== undefined || values.tree !== undefined
+    const everyTable = TABLES.filter((name) => name !== 'ranking' || !isPartial)
+    return {
+      ...values,
+      tables: positionals.length > 0 ? among(TABLES, positionals, 'table') : everyTable,
+      peers: values.peers === 'none' ? [] : among(PEERS, values.peers?.split(',') ?? PEERS, 'peer'),
+      only: values.only === undefined ? undefined : new RegExp(values.only, 'i'),
+      runs: values.runs && Number(values.runs),
+    }
+  } catch (error) {
+    throw new BenchError(`${error.message}\nSee node bench/run.mjs --help`)
+  }
+}
+
+function among(known, names, kind) {
+  const unknown = names.find((name) => !known.includes(name))
+  if (unknown !== undefined) throw new Error(`There is no ${kind} "${unknown}"; they are ${known.join(', ')}`)
+  return names
+}
+
+function choosePeers(names) {
+  const installed = names.length > 0 ? locatePeers() : {}
+  for (const name of names) if (!installed[name]) progress(`${name} has no build for this system, and is left out`)
+  return Object.fromEntries(Object.entries(installed).filter(([name]) => names.includes(name)))
+}
+
+async function openSession({ tree, peers, only, runs }) {
+  const peerFiles = choosePeers(peers)
+  const session = new Session({ root: locateTree(tree), peerFiles, only, runs })
+  await session.survey()
+  const setting = {
+    date: new Date().toISOString(),
+    tree: basename(session.root),
+    files: session.paths.length,
+    cpu: cpus()[0]?.model.trim(),
+    cores: availableParallelism(),
+    system: `${process.platform}-${process.arch}`,
+    node: process.versions.node,
+    peers: peerVersions(Object.keys(peerFiles)),
+  }
+  return { session, setting }
+}
+
+async function measureTable(name, session) {
+  const { title, note, rows } = await import(`./tables/${name}.mjs`)
+  progress(title)
+  const start = Date.now()
+  const table = { name, title, note, rows: [] }
+  try {
+    for await (const row of rows(session))
+      if (row) table.rows.push({ ...row, ratio: ratioOf(row), met: metTarget(row) })
+  } finally {
+    await session.cleanUp()
+  }
+  progress(`  (${Math.round((Date.now() - start) / 1000)} s)\n`)
+  return table
+}
+
+async function rank() {
+  const { ranking } = await import('./ranking/index.mjs')
+  await ranking()
+  console.log()
+}
+
+async function main() {
+  const options = parseCommandLine()
+  if (options.help) return console.log(USAGE)
+  if (options.tables.every((name) => name === 'ranking')) return rank()
+
+  const { session, setting } = await openSession(options)
+  const newFile = new URL(`results/${setting.date.replaceAll(':', '-')}.json`, import.meta.url)
+  const out = options.out ?? fileURLToPath(newFile)
+  mkdirSync(dirname(out), { recursive: true })
+  console.log(formatSetting(setting))
+
+  const tables = []
+  for (const name of options.tables) {
+    const table = name === 'ranking' ? await rank() : await measureTable(name, session)
+    if (!table?.rows.length) continue
+    tables.push(table)
+    console.log(formatTable(table))
+    // After each table, so that a run that is cut short keeps what it measured.
+    writeFileSync(out, `${JSON.stringify({ setting, tables }, null, 2)}\n`)
+  }
+
+  const rows = tables.flatMap((table) => table.rows)
+  if (rows.length === 0) throw new BenchError(`--only: no row's name matches ${options.only}`)
+  const disagreements = formatDisagreements(rows)
+  console.log([formatSummary(rows), ...disagreements].join('\n\n'))
+  progress(`\nSaved ${out}`)
+  if (disagreements.length > 0) process.exitCode = 1
+}
+
+main().catch((error) => {
+  console.error(error instanceof BenchError ? error.message : error)
+  process.exit(2)
+})

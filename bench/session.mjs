@@ -1,0 +1,154 @@
+// What every table is given: the tree, its queries, the sides, and the way to measure them.
+
+import { fileURLToPath } from 'node:url'
+import { differences } from './agreement.mjs'
+import { chooseQueries } from './queries.mjs'
+import { removeScratch } from './scratch.mjs'
+import { Side } from './side.mjs'
+import { sampleTexts } from './tree.mjs'
+import { progress } from './workspace.mjs'
+
+export const PACKAGE_ENTRY = fileURLToPath(new URL('../index.js', import.meta.url))
+
+const FILES = 1
+const SAMPLES = 200
+
+/** Long enough that a hit stays a hit, even one that finds nothing. */
+export const NEVER_EXPIRE = { FS_SCAN_CACHE_TTL_MS: 3_600_000, FS_SCAN_EMPTY_RECHECK_MS: 3_600_000 }
+export const LIVE = { FS_SCAN_FRESHNESS: 'live' }
+
+export class Session {
+  #peerFiles
+  #only
+  #runs
+  #sides = []
+
+  /** @param {{ root: string, peerFiles: Record<string, string>, only?: RegExp, runs?: number }} options */
+  constructor({ root, peerFiles, only, runs }) {
+    this.root = root
+    this.#peerFiles = peerFiles
+    this.#only = only
+    this.#runs = runs
+  }
+
+  /** Lists the tree, and draws the queries from it. */
+  async survey() {
+    const rows = await this.ours().ask('glob', { pattern: '**/*', fileType: FILES })
+    await this.cleanUp()
+    this.paths = rows.map(([path]) => path)
+    this.samples = sampleTexts(this.root, this.paths, SAMPLES)
+    this.queries = chooseQueries(this.paths, this.samples)
+  }
+
+  /** A side that lasts until `cleanUp`. */
+  side(name, setup, policy) {
+    const side = new Side(name, { root: this.root, ...setup }, policy)
+    this.#sides.push(side)
+    return side
+  }
+
+  ours(policy, setup) {
+    return this.side('ours', { adapter: 'natives', file: PACKAGE_ENTRY, ...setup }, policy)
+  }
+
+  /** The peers in this run, by name. Any of them may be absent. */
+  peers(policy) {
+    const start = ([name, file]) => [name, this.side(name, { adapter: name === 'pi' ? 'natives' : name, file }, policy)]
+    return Object.fromEntries(Object.entries(this.#peerFiles).map(start))
+  }
+
+  async cleanUp() {
+    await Promise.all(this.#sides.splice(0).map((side) => side.close()))
+    removeScratch()
+  }
+
+  /** Whether `--only` lets this row run. If so, it is announced. */
+  begin(name) {
+    const wanted = this.#only?.test(name.replaceAll('`', '')) ?? true
+    if (wanted) progress(`  ${name}`)
+    return wanted
+  }
+
+  /** Waits until no side is working in the background. */
+  async settle() {
+    await Promise.all(this.#sides.filter((side) => side.started).map((side) => side.ask('settle')))
+  }
+
+  /** Warms up, then gives the results of as many rounds as are affordable. `round` gets its index; warm-ups get -1. */
+  async repeat(round) {
+    let start = performance.now()
+    const elapsed = () => performance.now() - start
+    for (let count = 0; count < 5 && elapsed() < 500; count++) await round(-1)
+    await this.settle()
+
+    start = performance.now()
+    const results = []
+    const enough = (count) => count >= 41 || (count >= 5 && elapsed() > 1500) || (count >= 3 && elapsed() > 7000)
+    while (this.#runs ? results.length < this.#runs : !enough(results.length)) results.push(await round(results.length))
+    return results
+  }
+
+  /**
+   * Times the same calls on each side, in turns, and checks their rows against ours.
+   * @param {object} work
+   * @param {Side[]} work.sides Ours first. Absent peers are left out.
+   * @param {any[][] | (() => Promise<any[][]>)} work.calls Or a function that prepares a round, untimed, and gives them.
+   */
+  async race({ sides: wanted, calls }) {
+    const sides = wanted.filter(Boolean)
+    const samples = Object.fromEntries(sides.map(({ name }) => [name, []]))
+    let check
+    await Promise.all(sides.map((side) => side.start()))
+    await this.repeat(async (index) => {
+      const todo = typeof calls === 'function' ? await calls() : calls
+      const rows = {}
+      for (const side of rotated(sides, index)) {
+        const { ms, value } = await side.time(todo, index === 0)
+        if (index >= 0) samples[side.name].push(ms)
+        rows[side.name] = value
+      }
+      // Not in a warm-up, whose rows may come from a walk and not from the cache under test.
+      if (index === 0) check = this.check(todo.at(-1), rows, sides[0].name)
+    })
+    const { [sides[0].name]: ours, ...peers } = mapValues(samples, median)
+    return { ours, peers, samples, ...check }
+  }
+
+  /** Compares each side's rows with those of the side named `reference`. */
+  check(call, rowsBySide, reference) {
+    const { [reference]: ours, ...others } = rowsBySide
+    if (!ours) return {}
+    const compare = ([peer, theirs]) => differences({ root: this.root, peer, call }, ours, theirs)
+    return { rowCount: ours.length, differences: Object.entries(others).flatMap(compare) }
+  }
+
+  /**
+   * A row that holds us to `atLeast` times the speed of the first peer, or of the fastest.
+   * @returns {Promise<import('./report.mjs').Row | undefined>}
+   */
+  async compare(name, { atLeast, fastest = false, headline, prepare, ...work }) {
+    if (!this.begin(name)) return undefined
+    await prepare?.()
+    const result = await this.race(work)
+    const against = fastest ? fastestOf(result.peers) : work.sides[1]?.name
+    return { name, unit: 'ms', ...result, against, atLeast, headline }
+  }
+}
+
+/** Each side takes each place in turn, so that none always runs after the same other. */
+export function rotated(sides, round) {
+  return sides.map((_, index) => sides.at((index + round) % sides.length))
+}
+
+export function median(numbers) {
+  const sorted = numbers.toSorted((a, b) => a - b)
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
+}
+
+export function mapValues(object, change) {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]))
+}
+
+function fastestOf(times) {
+  return Object.keys(times).sort((a, b) => times[a] - times[b])[0]
+}

@@ -1,0 +1,67 @@
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import { fileURLToPath } from 'node:url'
+
+const WORKER = fileURLToPath(new URL('sides/worker.mjs', import.meta.url))
+
+/** One contestant, in a process of its own that starts on first use. */
+export class Side {
+  #setup
+  #env
+  #child
+  #ended
+
+  /**
+   * @param {string} name
+   * @param {{ adapter: string, root: string, file?: string }} setup A module in `sides/`, and what its `open` takes.
+   * @param {Record<string, string | number>} [policy] `FS_SCAN_*` variables. The caller's own are not passed on.
+   */
+  constructor(name, setup, policy = {}) {
+    this.name = name
+    this.#setup = setup
+    const inherited = Object.entries(process.env).filter(([key]) => !key.startsWith('FS_SCAN_'))
+    this.#env = { ...Object.fromEntries(inherited), ...policy }
+  }
+
+  get started() {
+    return this.#child !== undefined
+  }
+
+  /**
+   * Times `calls`, each an operation of the adapter followed by its arguments, inside the side's process.
+   * @returns {Promise<{ ms: number, value?: any }>} With `wantValue`, also the last call's rows.
+   */
+  async time(calls, wantValue = false) {
+    await this.start()
+    return this.#exchange({ calls, wantValue })
+  }
+
+  /** What one call gives, when its time does not matter. */
+  async ask(...call) {
+    return (await this.time([call], true)).value
+  }
+
+  async close() {
+    this.#child?.kill()
+    await this.#ended
+    this.#child = undefined
+  }
+
+  async start() {
+    if (this.started) return
+    // A peer's output must not end up in the report.
+    const stdio = ['ignore', 2, 2, 'ipc']
+    this.#child = fork(WORKER, { env: this.#env, execArgv: ['--expose-gc'], stdio })
+    this.#ended = once(this.#child, 'exit')
+    await this.#exchange({ setup: this.#setup })
+  }
+
+  async #exchange(message) {
+    // A message fails only when the process has gone, which is reported below.
+    this.#child.send(message, () => {})
+    const death = this.#ended.then(([code, signal]) => [{ error: `its process ended with ${signal ?? code}` }])
+    const [reply] = await Promise.race([once(this.#child, 'message'), death])
+    if (reply.error) throw new Error(`${this.name} failed on ${JSON.stringify(message).slice(0, 200)}: ${reply.error}`)
+    return reply
+  }
+}

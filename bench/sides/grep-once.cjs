@@ -1,0 +1,8 @@
+// One grep in the current folder, printed as ripgrep would. Usage: node grep-once.cjs <options as JSON> [flush]
+
+const { flushFsScanCache, grep } = require('../..')
+
+grep({ path: '.', ...JSON.parse(process.argv[2]) }).then(async ({ matches }) => {
+  process.stdout.write(matches.map(({ path, lineNumber, line }) => `${path}\0${lineNumber}:${line}\n`).join(''))
+  if (process.argv[3] === 'flush') await flushFsScanCache()
+})

@@ -1,0 +1,17 @@
+// This package in a new Node process for each call, so that only the disk tier can help it.
+
+import { fileURLToPath } from 'node:url'
+import { outputOf, parseMatches } from './spawned.mjs'
+
+const SCRIPT = fileURLToPath(new URL('grep-once.cjs', import.meta.url))
+
+export function open({ root }) {
+  const run = (...args) => outputOf(process.execPath, [SCRIPT, ...args], root)
+  return {
+    grep: async (options) => parseMatches(await run(JSON.stringify(options))),
+
+    async fillDisk(options) {
+      await run(JSON.stringify(options), 'flush')
+    },
+  }
+}

@@ -1,0 +1,29 @@
+// What the sides that start a program for each call have in common.
+
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { sep } from 'node:path'
+
+/** A program's output, from its start to its exit. Finding nothing is not a failure, whatever the status. */
+export async function outputOf(program, args, cwd) {
+  const child = spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'pipe'] })
+  const [out, errors] = [[], []]
+  child.stdout.on('data', (chunk) => out.push(chunk))
+  child.stderr.on('data', (chunk) => errors.push(chunk))
+  const [status] = await once(child, 'close')
+  if (status === null || errors.length > 0) throw new Error(`${program} ended with ${status}: ${Buffer.concat(errors)}`)
+  return Buffer.concat(out).toString()
+}
+
+/** Builds the objects that the other sides return, from lines of `path NUL number : text`. */
+export function parseMatches(output) {
+  const matches = []
+  for (const row of output.split('\n')) {
+    const pathEnd = row.indexOf('\0')
+    if (pathEnd < 0) continue
+    const numberEnd = row.indexOf(':', pathEnd)
+    const lineNumber = Number(row.slice(pathEnd + 1, numberEnd))
+    matches.push({ path: row.slice(0, pathEnd), lineNumber, line: row.slice(numberEnd + 1) })
+  }
+  return () => matches.map(({ path, lineNumber }) => [path.replaceAll(sep, '/'), lineNumber])
+}

@@ -1,0 +1,129 @@
+import { appendFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { formatAmount } from '../report.mjs'
+import { createScratch, createScratchFolder } from '../scratch.mjs'
+import { LIVE } from '../session.mjs'
+import { cacheFolder } from '../workspace.mjs'
+
+const TTL_MS = 100
+/** fff learns of an edit from a watcher, after a delay of 50 ms. */
+const WATCHER_DELAY_MS = 150
+
+export const title = "B. The agent's loop"
+export const note = `The TTL is ${TTL_MS} ms on every side, and it has passed before each later \`'ttl'\` grep.`
+
+const outliveTtl = () => sleep(TTL_MS * 1.2)
+
+export async function* rows(session) {
+  const policy = { FS_SCAN_CACHE_TTL_MS: TTL_MS }
+  const sides = { ttl: session.ours(policy), live: session.ours({ ...policy, ...LIVE }), ...session.peers(policy) }
+  yield* repairs(session, sides)
+  yield* ttlGreps(session, sides)
+  yield* liveGreps(session, sides)
+  yield* memory(session, sides)
+  await session.cleanUp()
+  yield newProcess(session)
+}
+
+async function* repairs(session, sides) {
+  const { rareExtension, folder } = session.queries
+  const glob = ['glob', { pattern: `**/*${rareExtension}`, cache: true }]
+  for (const [mode, atLeast] of Object.entries({ ttl: 15, live: 40 })) {
+    const pair = [sides[mode], sides.pi]
+    yield session.compare(`create a file, invalidate, cached glob, \`'${mode}'\``, {
+      sides: pair,
+      calls: () => [['invalidate', createScratch(join(session.root, folder), rareExtension, '')], glob],
+      atLeast,
+      headline: `glob after a write, '${mode}'`,
+    })
+    yield session.compare(`cached glob after the TTL, \`'${mode}'\``, {
+      sides: pair,
+      calls: () => outliveTtl().then(() => [glob]),
+      atLeast,
+    })
+  }
+}
+
+const cachedGrep = (query) => ['grep', { ...query, cache: true }]
+
+async function* ttlGreps(session, { ttl, rg }) {
+  const { greps } = session.queries
+  yield session.compare('first cached grep on an empty cache', {
+    sides: [ttl, rg],
+    calls: () => ttl.ask('invalidate').then(() => [cachedGrep(greps.rare)]),
+    atLeast: 1 / 1.5,
+    headline: 'grep, first cached',
+  })
+  for (const kind of ['rare', 'absent']) {
+    yield session.compare(`later cached grep, \`'ttl'\`, ${kind}`, {
+      sides: [ttl, rg],
+      prepare: () => ttl.time([cachedGrep(greps['ignoring case'])]),
+      calls: () => outliveTtl().then(() => [cachedGrep(greps[kind])]),
+      atLeast: 6,
+      headline: kind === 'rare' ? "grep again, 'ttl'" : undefined,
+    })
+  }
+}
+
+async function* liveGreps(session, { live, pi, fff, rg }) {
+  const { greps, folder, commonExtension } = session.queries
+  let edited
+  // Each edit adds a match for the rare query, so a side that missed it would give different rows.
+  async function edit() {
+    edited ??= createScratch(join(session.root, folder), commonExtension, session.samples[0].text)
+    appendFileSync(edited, `\n${greps.rare.pattern}\n`)
+    if (!fff) return
+    await sleep(WATCHER_DELAY_MS)
+    await fff.ask('settle')
+  }
+
+  const cases = {
+    rare: { sides: [live, fff, rg], atLeast: 4, headline: "grep after an edit, 'live'" },
+    absent: { sides: [live, fff, rg], atLeast: 4 },
+    regex: { sides: [live, fff], atLeast: 3 },
+    'ignoring case': { sides: [live, fff], atLeast: 3 },
+    'many rows': { sides: [live, fff], atLeast: 3 },
+    'no literal': { sides: [live, fff, pi, rg], atLeast: 1, fastest: true },
+  }
+  for (const [kind, row] of Object.entries(cases)) {
+    yield session.compare(`edit, then cached grep, \`'live'\`, ${kind}`, {
+      prepare: () => live.time([cachedGrep(greps['ignoring case'])]),
+      calls: () => edit().then(() => [cachedGrep(greps[kind])]),
+      ...row,
+    })
+  }
+}
+
+async function* memory(session, sides) {
+  const { greps, fuzzy, rareExtension } = session.queries
+  // The rows above give the sides different work, and `--only` may have left them out.
+  const everything = [
+    ['glob', { pattern: `**/*${rareExtension}`, cache: true }],
+    ...fuzzy.map((query) => ['fuzzyFind', { query, cache: true }]),
+    ...Object.values(greps).map(cachedGrep),
+  ]
+  const megabytes = (side) => side.time(everything).then(async () => (await side.ask('memory')) / 1e6)
+
+  const peers = {}
+  for (const mode of ['ttl', 'live']) {
+    const name = `memory added after all of the above, \`'${mode}'\``
+    if (!session.begin(name)) continue
+    for (const peer of [sides.pi, sides.fff].filter(Boolean)) peers[peer.name] ??= await megabytes(peer)
+    const ours = await megabytes(sides[mode])
+    const note = `the cache counts ${formatAmount((await sides[mode].ask('cachedBytes')) / 1e6, 'MB')}`
+    yield { name, unit: 'MB', ours, peers, atMost: 120, note }
+  }
+}
+
+function newProcess(session) {
+  const { greps } = session.queries
+  const ours = session.ours({ FS_SCAN_CACHE_DIR: createScratchFolder(cacheFolder()) }, { adapter: 'new-process' })
+  return session.compare('new process, warm `cacheDir`, rare grep, start to exit', {
+    sides: [ours, session.peers().rg],
+    prepare: () => ours.ask('fillDisk', { ...greps['ignoring case'], cache: true }),
+    calls: [cachedGrep(greps.rare)],
+    atLeast: 3,
+    headline: 'grep in a new process',
+  })
+}

@@ -1,0 +1,90 @@
+import { mapValues, NEVER_EXPIRE } from '../session.mjs'
+
+export const title = 'A. Walks and hits'
+
+export async function* rows(session) {
+  const sides = { ours: session.ours(NEVER_EXPIRE), ...session.peers(NEVER_EXPIRE) }
+  yield* uncachedGlobs(session, sides)
+  yield* hits(session, sides)
+  yield* fuzzyHits(session, sides)
+  yield* uncachedGreps(session, sides)
+}
+
+async function* uncachedGlobs(session, { ours, pi }) {
+  const { rareExtension, commonExtension, folder } = session.queries
+  const inFolder = `${folder && `${folder}/`}*${commonExtension}`
+  const newest = { sortByMtime: true, maxResults: 100 }
+  const cases = [
+    { pattern: `**/*${rareExtension}`, atLeast: 1.8, headline: 'glob, uncached' },
+    { pattern: '**/*', atLeast: 2 },
+    { pattern: inFolder, atLeast: 8 },
+    { pattern: `**/*${commonExtension}`, atLeast: 2, options: newest, suffix: ', newest 100' },
+  ]
+  for (const { pattern, options, suffix = '', ...row } of cases) {
+    const calls = [['glob', { pattern, ...options }]]
+    yield session.compare(`uncached glob \`${pattern}\`${suffix}`, { sides: [ours, pi], calls, ...row })
+  }
+}
+
+async function* hits(session, { ours, pi, fff }) {
+  const rare = { pattern: `**/*${session.queries.rareExtension}`, cache: true }
+  yield session.compare(`hit, glob \`${rare.pattern}\``, {
+    sides: [ours, fff, pi],
+    calls: [['glob', rare]],
+    atLeast: 4,
+    headline: 'glob, cached',
+  })
+  yield session.compare('hit, glob `**/*`', {
+    sides: [ours, pi],
+    calls: [['glob', { pattern: '**/*', cache: true }]],
+    atLeast: 4,
+  })
+  yield session.compare('8 concurrent cached globs on an empty cache', {
+    sides: [ours, pi],
+    async calls() {
+      for (const side of [ours, pi]) await side?.ask('invalidate')
+      return [['concurrentGlobs', 8, rare]]
+    },
+    atLeast: 3,
+  })
+}
+
+async function* fuzzyHits(session, { ours, fff }) {
+  const measured = []
+  for (const query of session.queries.fuzzy) {
+    const calls = [['fuzzyFind', { query, cache: true }]]
+    const row = await session.compare(`hit, fuzzyFind \`${query}\``, { sides: [ours, fff], calls })
+    if (row) measured.push(row)
+    yield row
+  }
+  if (measured.length < session.queries.fuzzy.length) return
+
+  const mean = (time) => Math.exp(measured.reduce((sum, row) => sum + Math.log(time(row)), 0) / measured.length)
+  yield {
+    name: 'hit, fuzzyFind: geometric mean',
+    unit: 'ms',
+    ours: mean((row) => row.ours),
+    peers: mapValues(measured[0].peers, (_, peer) => mean((row) => row.peers[peer])),
+    against: 'fff',
+    atLeast: 4,
+    headline: 'fuzzyFind, cached',
+  }
+}
+
+async function* uncachedGreps(session, { ours, pi, rg }) {
+  for (const [kind, query] of Object.entries(session.queries.greps)) {
+    yield session.compare(`uncached grep, ${kind}: \`${query.pattern}\``, {
+      sides: [ours, pi, rg],
+      calls: [['grep', query]],
+      fastest: true,
+      atLeast: 1,
+      headline: kind === 'rare' ? 'grep, uncached' : undefined,
+    })
+  }
+  const pattern = session.queries.commonWord
+  yield session.compare(`uncached grep \`${pattern}\`, first 100`, {
+    sides: [ours, pi],
+    calls: [['grep', { pattern, maxCount: 100 }]],
+    atLeast: 1,
+  })
+}
