@@ -1,0 +1,150 @@
+import { readlink } from 'node:fs/promises'
+import { dirname, isAbsolute } from 'node:path'
+import { failure } from '../errors.js'
+import * as expect from '../expect.js'
+import { mutate, type Transaction } from '../workspace/mutate.js'
+import { readBytes } from '../workspace/read.js'
+import type { Place, Workspace, WorkspaceOptions } from '../workspace/workspace.js'
+import { applyHunks } from './hunks.js'
+import { type FilePatch, parseFilePatches } from './parse-patch.js'
+import { BOM, decodeFile, type EncodingOption, encodeFile, expectFaithful } from './text-file.js'
+
+export interface ApplyPatchOptions extends WorkspaceOptions, EncodingOption {
+  /** A unified diff, such as `git diff` prints. */
+  patch: string
+}
+
+export interface PatchedFile {
+  action: 'add' | 'modify' | 'delete' | 'rename' | 'copy'
+  /** Relative to `cwd`. */
+  path: string
+  /** Where a renamed or copied file came from. */
+  from?: string
+}
+
+export interface ApplyPatchResult {
+  /** In the order of the patch. */
+  files: PatchedFile[]
+}
+
+/** Applies a unified diff to all of its files, or to none. */
+export async function applyPatch(options: ApplyPatchOptions): Promise<ApplyPatchResult> {
+  const { cwd, encoding } = expect.options(options)
+  const patches = parseFilePatches(expect.text('patch', options.patch))
+  return mutate(cwd, async (workspace, transaction) => {
+    const draft = new Draft(workspace, encoding)
+    const files: PatchedFile[] = []
+    for (const patch of patches) files.push(await draft.apply(patch))
+    await draft.commit(transaction)
+    return { files }
+  })
+}
+
+interface Content {
+  /** Of a link, its target. */
+  bytes: Buffer
+  isLink: boolean
+  /** Where it was read from. A file that the patch adds has no `stats` there. */
+  origin: Place
+  executable?: boolean
+}
+
+interface Written {
+  place: Place
+  content: Content
+  /** Whether it changes the file that is there, rather than needing the place to be free. */
+  isInPlace: boolean
+}
+
+/** The tree as the patch will leave it, held in memory until every hunk is known to fit. */
+class Draft {
+  readonly #workspace: Workspace
+  readonly #encoding: string | undefined
+  readonly #written = new Map<string, Written>()
+  readonly #removed = new Map<string, Place>()
+
+  constructor(workspace: Workspace, encoding: string | undefined) {
+    this.#workspace = workspace
+    this.#encoding = encoding
+  }
+
+  async apply(patch: FilePatch): Promise<PatchedFile> {
+    const { action } = patch
+    // An edit goes through a link and keeps it. Everything else means the link itself.
+    const follow = action === 'modify' && !patch.isLink
+    const to = await this.#workspace.locate(patch.to, { follow, absent: this.#removed })
+    if (action === 'add') {
+      const empty = { bytes: Buffer.alloc(0), isLink: patch.isLink, origin: { ...to, stats: undefined } }
+      await this.#put(to, await this.#patched(empty, patch), false)
+      return { action, path: to.name }
+    }
+
+    const from = await this.#workspace.locate(patch.from, { follow })
+    const drafted = this.#drafted(from, action)
+    const content = await this.#patched(drafted?.content ?? (await this.#read(from, action)), patch)
+    if (action !== 'copy' && drafted) this.#written.delete(from.real)
+    if (action === 'modify') {
+      await this.#put(from, content, drafted?.isInPlace ?? true)
+      return { action, path: from.name }
+    }
+    if (action !== 'copy' && (drafted?.isInPlace ?? true)) this.#removed.set(from.real, from)
+    if (action === 'delete') {
+      if (content.bytes.length === 0 || patch.isBinary) return { action, path: from.name }
+      const message = `The patch deletes ${from.name}, which holds lines that it does not show. No file was changed.`
+      throw failure('ERR_PATCH_FAILED', message, from.name)
+    }
+    await this.#put(to, content, false)
+    return { action, path: to.name, from: from.name }
+  }
+
+  async commit(transaction: Transaction): Promise<void> {
+    for (const place of this.#removed.values()) await transaction.remove(place)
+    for (const { place: found, content, isInPlace } of this.#written.values()) {
+      const place = isInPlace ? found : { ...found, stats: undefined }
+      if (content.isLink) await transaction.link(place, content.bytes.toString())
+      else await transaction.write(place, content.bytes, { like: content.origin.stats, executable: content.executable })
+    }
+  }
+
+  /**
+   * An earlier part's result, if this part builds on it. Git describes a copy or a rename against the tree before the
+   * patch, so that two files can swap names; but patches that were joined edit a file again.
+   */
+  #drafted(place: Place, action: FilePatch['action']): Written | undefined {
+    const drafted = this.#written.get(place.real)
+    const isStillOnDisk = place.stats && !place.stats.isDirectory() && !this.#removed.has(place.real)
+    if (!isStillOnDisk) return drafted
+    return action !== 'copy' && (drafted?.isInPlace || action === 'modify') ? drafted : undefined
+  }
+
+  async #read(place: Place, action: FilePatch['action']): Promise<Content> {
+    if (!place.stats || (action !== 'copy' && this.#removed.has(place.real))) {
+      throw failure('ENOENT', `The patch cannot ${action} ${place.name}: it does not exist`, place.name)
+    }
+    const isLink = place.stats.isSymbolicLink()
+    return { bytes: await (isLink ? readlink(place.real, 'buffer') : readBytes(place)), isLink, origin: place }
+  }
+
+  async #patched(content: Content, patch: FilePatch): Promise<Content> {
+    const { hunks, executable = content.executable } = patch
+    if (patch.isLink && !content.isLink) throw failure('ERR_PATCH_FAILED', `${patch.from} is not a link`, patch.from)
+    if (hunks.length === 0) return { ...content, executable }
+
+    const file = expectFaithful(await decodeFile(content.origin, content.bytes, this.#encoding), patch.from)
+    // Git shows a BOM as part of the first line, and may remove it. A model does not see it.
+    const showsBom = file.hasBom && hunks[0]?.lines.find((line) => !line.startsWith('+'))?.[1] === BOM
+    const text = applyHunks(showsBom ? BOM + file.text : file.text, hunks, patch.from)
+    const hasBom = file.hasBom && (!showsBom || file.encoding !== 'utf-8') && patch.action !== 'delete'
+    return { ...content, executable, bytes: encodeFile(text, { ...file, hasBom }, patch.to) }
+  }
+
+  async #put(place: Place, content: Content, isInPlace: boolean): Promise<void> {
+    if (this.#written.has(place.real)) throw failure('EEXIST', `The patch makes ${place.name} twice`, place.name)
+    if (content.isLink) {
+      const target = expect.path(`the target of ${place.name}`, content.bytes.toString())
+      const path = isAbsolute(target) ? target : `${dirname(place.name)}/${target}`
+      await this.#workspace.locate(path, { follow: false, absent: this.#removed })
+    }
+    this.#written.set(place.real, { place, content, isInPlace })
+  }
+}

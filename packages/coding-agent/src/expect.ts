@@ -1,0 +1,34 @@
+/** Checks of arguments, which often come from a model. Each names what it refuses, and takes `null` for "not given". */
+
+function refuse(name: string, expected: string, value: unknown): never {
+  throw new TypeError(`${name} must be ${expected}, not ${value === null ? 'null' : typeof value}`)
+}
+
+export function options<Options extends { cwd: string }>(value: Options): Options {
+  if (typeof value !== 'object' || value === null) refuse('options', 'an object with cwd', value)
+  path('cwd', value.cwd)
+  return value
+}
+
+export function text(name: string, value: unknown): string {
+  return typeof value === 'string' ? value : refuse(name, 'a string', value)
+}
+
+export function path(name: string, value: unknown): string {
+  const checked = text(name, value)
+  if (checked === '') throw new TypeError(`${name} must not be empty`)
+  if (checked.includes('\0')) throw new TypeError(`${name} must not hold a NUL character`)
+  return checked
+}
+
+export function flag(name: string, value: unknown): boolean {
+  const given = value ?? false
+  return typeof given === 'boolean' ? given : refuse(name, 'a boolean', value)
+}
+
+/** A whole number from `least`, or `Infinity`. */
+export function count(name: string, value: unknown, least: number): number {
+  if (typeof value !== 'number') refuse(name, 'a number', value)
+  if (value >= least && Math.floor(value) === value) return value
+  throw new RangeError(`${name} must be a whole number from ${least}, not ${value}`)
+}

@@ -1,0 +1,25 @@
+export type { ApplyPatchOptions, ApplyPatchResult, PatchedFile } from './edit/patch.js'
+export { applyPatch } from './edit/patch.js'
+export type { ReplaceInFileOptions, ReplaceInFileResult } from './edit/replace.js'
+export { replaceInFile } from './edit/replace.js'
+export type { InputSchema, PropertySchema, Tool, ToolContext } from './tools/definitions.js'
+export { tools } from './tools/definitions.js'
+export type { DeletePathOptions, DeletePathResult } from './tools/delete.js'
+export { deletePath } from './tools/delete.js'
+export type { FindFilesOptions, FindFilesResult } from './tools/find.js'
+export { findFiles } from './tools/find.js'
+export {
+  invalidateFsScanAfterDelete,
+  invalidateFsScanAfterRename,
+  invalidateFsScanAfterWrite,
+} from './tools/fs-cache-invalidation.js'
+export type { RenamePathOptions, RenamePathResult } from './tools/rename.js'
+export { renamePath } from './tools/rename.js'
+export type { SearchFilesOptions, SearchFilesResult } from './tools/search.js'
+export { searchFiles } from './tools/search.js'
+export type { WriteFileOptions, WriteFileResult } from './tools/write.js'
+export { writeFile } from './tools/write.js'
+export type { CompleteFileMentionOptions, FileMention, ResolveFileMentionsOptions } from './utils/file-mentions.js'
+export { completeFileMention, resolveFileMentions } from './utils/file-mentions.js'
+export { renderFileMentions } from './utils/mention-content.js'
+export { extractFileMentions, formatFileMention } from './utils/mention-syntax.js'

@@ -1,0 +1,101 @@
+/** Fits the rows of a search, and a closing line about what is missing, into a budget of bytes. */
+
+import type { Skipped, SkipReason } from '../../../natives/src/index.js'
+import * as expect from '../expect.js'
+import { cutToBytes, shownName } from '../utils/text.js'
+
+export interface PageOptions {
+  /** Results to pass over: an earlier page's `nextOffset`. Default: 0. */
+  offset?: number
+  /** The most results on a page. Default: 100. */
+  limit?: number
+  /** The most bytes of `text`, in UTF-8. Default: 16,384. */
+  maxBytes?: number
+}
+
+export interface Page {
+  /** What to hand to the model. */
+  text: string
+  /** Whether any result was left out or shortened. */
+  truncated: boolean
+  /** The `offset` of the next page, if there is one. */
+  nextOffset?: number
+  /** Where the search could not look. Paths are relative to `cwd`. */
+  skipped: Skipped[]
+}
+
+export function pageOptions(options: PageOptions): Required<PageOptions> {
+  return {
+    offset: expect.count('offset', options.offset ?? 0, 0),
+    limit: expect.count('limit', options.limit ?? 100, 1),
+    maxBytes: expect.count('maxBytes', options.maxBytes ?? 16_384, 1),
+  }
+}
+
+interface Content {
+  /** The text of each result from `offset` on, with at least one past `limit` if there is one. */
+  rows: string[]
+  /** Stands in for the rows when there are none. */
+  ifEmpty: string
+  skipped: Skipped[]
+  /** Sentences about the first `shown` rows. Brief ones name no paths. */
+  notes?(shown: number, brief: boolean): string[]
+}
+
+const SKIP_WORDS: Record<SkipReason, string> = {
+  unreadable: 'unreadable',
+  binary: 'binary',
+  tooLarge: 'too large',
+  tooComplex: 'too complex for the pattern',
+  linkLoop: 'in a loop of links',
+}
+const NAMES_IN_NOTE = 3
+
+export function fitPage(content: Content, options: Required<PageOptions>): Page & { shown: number } {
+  const { rows, skipped } = content
+  const { offset, limit, maxBytes } = options
+  const closingFor = (shown: number, isCut = false) => {
+    const line = (brief: boolean) => {
+      const notes = [
+        ...(shown < rows.length
+          ? [`Showing ${offset + 1}-${offset + shown}; for more use offset=${offset + shown}.`]
+          : []),
+        ...(isCut ? ['Cut to fit.'] : []),
+        ...(content.notes?.(shown, brief) ?? []),
+        ...skipped.map(({ reason, count, paths }) => `Skipped ${count} ${SKIP_WORDS[reason]}${some(paths, brief)}.`),
+      ]
+      return notes.length > 0 ? `\n[${notes.join(' ')}]` : ''
+    }
+    const full = line(false)
+    return Buffer.byteLength(full) <= maxBytes / 2 ? full : line(true)
+  }
+
+  // `sizes[n]` is the size of the first n rows, with the line ends between them.
+  const sizes = [-1]
+  for (const row of rows.slice(0, limit)) {
+    const size = (sizes.at(-1) as number) + 1 + Buffer.byteLength(row)
+    // One row is always shown, or paging would never get past it.
+    if (size > maxBytes && sizes.length > 1) break
+    sizes.push(size)
+  }
+  let shown = sizes.length - 1
+  const overflows = () => (sizes[shown] as number) + Buffer.byteLength(closingFor(shown)) > maxBytes
+  while (shown > 1 && overflows()) shown--
+
+  const isCut = shown > 0 && overflows()
+  const closing = closingFor(shown, isCut)
+  const body = shown > 0 ? rows.slice(0, shown).join('\n') : emptyText(content, offset)
+  const text = cutToBytes(cutToBytes(body, maxBytes - Buffer.byteLength(closing)) + closing, maxBytes)
+  const hasMore = shown < rows.length
+  return { text, truncated: hasMore || isCut, ...(hasMore && { nextOffset: offset + shown }), skipped, shown }
+}
+
+function emptyText({ ifEmpty }: Content, offset: number): string {
+  return offset > 0 ? `No results from offset=${offset} on.` : ifEmpty
+}
+
+/** The first few of `paths`, to follow a count of them. */
+export function some(paths: string[], brief: boolean): string {
+  if (brief || paths.length === 0) return ''
+  return ` (${paths.slice(0, NAMES_IN_NOTE).map(shownName).join(', ')}${paths.length > NAMES_IN_NOTE ? ', ...' : ''})`
+}

@@ -1,0 +1,53 @@
+import { sep } from 'node:path'
+import { LineEnds } from '../edit/line-ends.js'
+import { decodeFile, type EncodingOption, encodeFile, expectFaithful, type TextFile } from '../edit/text-file.js'
+import { failure, hasCode } from '../errors.js'
+import * as expect from '../expect.js'
+import { mutate } from '../workspace/mutate.js'
+import { expectFile, readBytes } from '../workspace/read.js'
+import type { Place, WorkspaceOptions } from '../workspace/workspace.js'
+
+export interface WriteFileOptions extends WorkspaceOptions, EncodingOption {
+  path: string
+  /** Text takes the encoding, BOM and line ends of the file that it replaces. Bytes are written as they are. */
+  content: string | Uint8Array
+}
+
+export interface WriteFileResult {
+  /** The file that changed, relative to `cwd`. */
+  path: string
+  created: boolean
+  /** The file's size now. */
+  bytes: number
+}
+
+const NEW_FILE: TextFile = { text: '', encoding: 'utf-8', hasBom: false, isFaithful: true }
+
+/** Creates or replaces a file, and makes its parent folders. */
+export async function writeFile(options: WriteFileOptions): Promise<WriteFileResult> {
+  const { cwd, encoding } = expect.options(options)
+  const path = expect.path('path', options.path)
+  const content = options.content instanceof Uint8Array ? options.content : expect.text('content', options.content)
+
+  return mutate(cwd, async (workspace, transaction) => {
+    const place = await workspace.locate(path, { follow: true })
+    if (path.endsWith('/') || path.endsWith(sep)) throw failure('EISDIR', `${path} names a folder`, path)
+    expectFile(place)
+    const bytes = typeof content === 'string' ? await encodeLikeFile(place, content, encoding) : content
+    await transaction.write(place, bytes)
+    return { path: place.name, created: !place.stats, bytes: bytes.length }
+  })
+}
+
+async function encodeLikeFile(place: Place, content: string, encoding: string | undefined): Promise<Buffer> {
+  const file = place.stats ? await decodeFile(place, await readBytes(place), encoding).catch(ifBinary) : NEW_FILE
+  // These stand for bytes that the writer could not read, and would take their place.
+  if (content.includes('\ufffd')) expectFaithful(file, place.name)
+  return encodeFile(new LineEnds(file.text).adapt(file.text, content), file, place.name)
+}
+
+/** A binary file has no conventions to keep. */
+function ifBinary(error: unknown): TextFile {
+  if (hasCode(error, 'ERR_BINARY_FILE')) return NEW_FILE
+  throw error
+}

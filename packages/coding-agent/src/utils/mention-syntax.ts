@@ -1,0 +1,85 @@
+/** How mentions are written: `@src/a.ts`, `@"my notes.md"`, `@a.ts:10-20`. */
+
+import * as expect from '../expect.js'
+
+export interface LineRange {
+  startLine: number
+  endLine: number
+}
+
+/** `:10`, `:10-20`, a compiler's `:10:5`, or GitHub's `#L10-L20`. */
+const RANGE = String.raw`(?::|#L)(\d+)(?:[-–]L?(\d+)|:\d+)?`
+const FINAL_RANGE = new RegExp(`${RANGE}$`)
+
+/** An `@` after these is in a mail address, a URL or a version. Chinese and Japanese put no space between words. */
+const START = String.raw`(?<!(?![\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}])[\p{L}\p{M}\p{N}_.+\-/\\@])@`
+const QUOTED = String.raw`(?:"((?:[^"\\\n]|\\.){1,4096})"|'([^'\n]{1,4096})'|“([^”\n]{1,4096})”)(${RANGE})?`
+const BARE = String.raw`(?:(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
+const MENTION = new RegExp(`${START}(?:${QUOTED}|(?<bare>${BARE}))`, 'gu')
+
+const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{' }
+
+/** The mentions in `text`, once each and in order, without the `@` and the quotes. */
+export function extractFileMentions(text: string): string[] {
+  const mentions = new Set<string>()
+  for (const match of withoutCode(expect.text('text', text)).matchAll(MENTION)) {
+    const [, doubled, single, curly, range = ''] = match
+    const quoted = doubled?.replace(/\\(["\\])/g, '$1') ?? single ?? curly
+    mentions.add(quoted === undefined ? withoutPunctuation(match.groups?.bare ?? '') : quoted + range)
+  }
+  mentions.delete('')
+  return [...mentions]
+}
+
+/** Writes `path` as a mention, in quotes if it needs them. For inserting a completion into a prompt. */
+export function formatFileMention(path: string): string {
+  const bare = `@${expect.text('path', path)}`
+  return extractFileMentions(bare)[0] === path ? bare : `@"${path.replace(/["\\]/g, '\\$&')}"`
+}
+
+export function splitRange(mention: string): { path: string; range?: LineRange } {
+  const match = FINAL_RANGE.exec(mention)
+  if (!match || match.index === 0) return { path: mention }
+  const lines = [match[1], match[2] ?? match[1]].map((digits) => Math.max(Number(digits), 1))
+  return { path: mention.slice(0, match.index), range: { startLine: Math.min(...lines), endLine: Math.max(...lines) } }
+}
+
+/** Drops what the sentence put after a path. A bracket that the path opened stays: `app/[id]`. */
+function withoutPunctuation(word: string): string {
+  const isUnopened = (text: string, closer: string) =>
+    closer in OPENERS && text.split(closer).length > text.split(OPENERS[closer] as string).length
+  let path = word
+  for (let last = path.at(-1); last !== undefined; last = path.at(-1)) {
+    if (/['’]s$/.test(path.slice(-2))) path = path.slice(0, -2)
+    else if (path.endsWith('/..') || !(".,;:!?'’*".includes(last) || isUnopened(path, last))) break
+    else path = path.slice(0, -1)
+  }
+  return path
+}
+
+/** Blanks Markdown's fenced blocks and code spans, where `@` starts a decorator or a package's name. */
+function withoutCode(text: string): string {
+  let fence: string | undefined
+  const lines = text.split(/\r\n?|\n/).map((line) => {
+    const marker = /^\s*(`{3,}(?=[^`]*$)|~{3,})/.exec(line)?.[1]
+    if (fence === undefined && marker === undefined) return withoutSpans(line)
+    if (fence === undefined) fence = marker
+    else if (marker?.startsWith(fence) && line.trim() === marker) fence = undefined
+    return ''
+  })
+  return lines.join('\n')
+}
+
+/** A span runs from some backticks to the next run of as many. */
+function withoutSpans(line: string): string {
+  const parts = line.split(/(`+)/)
+  const lastIndex = new Map(parts.map((part, index) => [part, index]))
+  let kept = ''
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index] as string
+    const opensSpan = part.startsWith('`') && (lastIndex.get(part) as number) > index
+    if (opensSpan) index = parts.indexOf(part, index + 1)
+    kept += opensSpan ? ' ' : part
+  }
+  return kept
+}
