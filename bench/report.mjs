@@ -4,7 +4,7 @@
  * @typedef {object} Row
  * @property {string} name
  * @property {'ms' | 'MB' | '×' | ''} unit
- * @property {number} ours
+ * @property {number} [ours]
  * @property {Record<string, number>} [peers]
  * @property {string} [against] The peer that the ratio is taken against.
  * @property {number} [atLeast] A target for the ratio.
@@ -41,7 +41,7 @@ export function formatAmount(number, unit) {
 /** @type {Record<string, (row: Row) => string | undefined>} */
 const COLUMNS = {
   Work: (row) => row.name,
-  Ours: (row) => formatAmount(row.ours, row.unit),
+  Ours: (row) => (row.ours === undefined ? 'not measured' : formatAmount(row.ours, row.unit)),
   Peers: ({ peers = {}, against, ours, unit }) => {
     const aside = (name) => (against && name !== against ? ` (${formatAmount(peers[name] / ours, '×')})` : '')
     const cells = Object.keys(peers).map((name) => `${name} ${formatAmount(peers[name], unit)}${aside(name)}`)

@@ -9,9 +9,9 @@ import { locatePeers, PEERS, peerVersions } from './peers.mjs'
 import { formatDisagreements, formatSetting, formatSummary, formatTable, metTarget, ratioOf } from './report.mjs'
 import { Session } from './session.mjs'
 import { locateTree } from './tree.mjs'
-import { BenchError, progress } from './workspace.mjs'
+import { BenchError, fail, progress } from './workspace.mjs'
 
-const TABLES = ['walks', 'loop', 'ranking']
+const TABLES = ['walks', 'loop', 'ranking', 'scale', 'files', 'replay']
 
 const USAGE = `Usage: node bench/run.mjs [table...] [options]
 
@@ -134,7 +134,4 @@ async function main() {
   if (disagreements.length > 0) process.exitCode = 1
 }
 
-main().catch((error) => {
-  console.error(error instanceof BenchError ? error.message : error)
-  process.exit(2)
-})
+main().catch(fail)

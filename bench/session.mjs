@@ -8,7 +8,7 @@ import { Side } from './side.mjs'
 import { sampleTexts } from './tree.mjs'
 import { progress } from './workspace.mjs'
 
-export const PACKAGE_ENTRY = fileURLToPath(new URL('../index.js', import.meta.url))
+const PACKAGE_ENTRY = fileURLToPath(new URL('../index.js', import.meta.url))
 
 const FILES = 1
 const SAMPLES = 200
@@ -18,7 +18,6 @@ export const NEVER_EXPIRE = { FS_SCAN_CACHE_TTL_MS: 3_600_000, FS_SCAN_EMPTY_REC
 export const LIVE = { FS_SCAN_FRESHNESS: 'live' }
 
 export class Session {
-  #peerFiles
   #only
   #runs
   #sides = []
@@ -26,7 +25,7 @@ export class Session {
   /** @param {{ root: string, peerFiles: Record<string, string>, only?: RegExp, runs?: number }} options */
   constructor({ root, peerFiles, only, runs }) {
     this.root = root
-    this.#peerFiles = peerFiles
+    this.peerFiles = peerFiles
     this.#only = only
     this.#runs = runs
   }
@@ -47,14 +46,14 @@ export class Session {
     return side
   }
 
-  ours(policy, setup) {
-    return this.side('ours', { adapter: 'natives', file: PACKAGE_ENTRY, ...setup }, policy)
+  ours(policy, setup, name = 'ours') {
+    return this.side(name, { adapter: 'natives', file: PACKAGE_ENTRY, ...setup }, policy)
   }
 
   /** The peers in this run, by name. Any of them may be absent. */
   peers(policy) {
     const start = ([name, file]) => [name, this.side(name, { adapter: name === 'pi' ? 'natives' : name, file }, policy)]
-    return Object.fromEntries(Object.entries(this.#peerFiles).map(start))
+    return Object.fromEntries(Object.entries(this.peerFiles).map(start))
   }
 
   async cleanUp() {
@@ -93,8 +92,9 @@ export class Session {
    * @param {object} work
    * @param {Side[]} work.sides Ours first. Absent peers are left out.
    * @param {any[][] | (() => Promise<any[][]>)} work.calls Or a function that prepares a round, untimed, and gives them.
+   * @param {boolean} [work.compareRows] False when the sides search different trees.
    */
-  async race({ sides: wanted, calls }) {
+  async race({ sides: wanted, calls, compareRows = true }) {
     const sides = wanted.filter(Boolean)
     const samples = Object.fromEntries(sides.map(({ name }) => [name, []]))
     let check
@@ -103,7 +103,7 @@ export class Session {
       const todo = typeof calls === 'function' ? await calls() : calls
       const rows = {}
       for (const side of rotated(sides, index)) {
-        const { ms, value } = await side.time(todo, index === 0)
+        const { ms, value } = await side.time(todo, compareRows && index === 0)
         if (index >= 0) samples[side.name].push(ms)
         rows[side.name] = value
       }
@@ -149,6 +149,6 @@ export function mapValues(object, change) {
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]))
 }
 
-function fastestOf(times) {
+export function fastestOf(times) {
   return Object.keys(times).sort((a, b) => times[a] - times[b])[0]
 }

@@ -32,3 +32,9 @@ export function hasCommand(name) {
 export function progress(message) {
   console.error(message)
 }
+
+export function fail(error) {
+  const isUsage = error instanceof BenchError || error.code?.startsWith('ERR_PARSE_ARGS')
+  console.error(isUsage ? error.message : error)
+  process.exit(2)
+}
