@@ -85,6 +85,7 @@ export function formatSetting({ tree, files, cpu, cores, system, node, peers }) 
 export function formatSummary(rows) {
   const short = rows.filter((row) => metTarget(row) === false)
   const judged = rows.filter((row) => metTarget(row) !== undefined)
+  if (judged.length === 0) return 'No target was judged.'
   const lines = [`${judged.length - short.length} of ${judged.length} targets met.`]
   if (short.length > 0) lines.push('', ...short.map(({ name }) => `- Short: ${name}`))
   return lines.join('\n')
