@@ -2,6 +2,7 @@
 
 mod cancel;
 mod error;
+mod fd;
 mod limits;
 mod listing;
 mod pool;

@@ -1,0 +1,132 @@
+//! The passes over a listing. Each counts all its matches, and keeps the best.
+
+use super::query::Query;
+use super::score::{Grade, Grader};
+use super::sieve::{Masks, Sieve};
+use super::slip::SlipFinder;
+use super::top::{Contender, Top};
+use crate::listing::{Dir, Entry};
+use crate::{Cancel, Result, pool};
+
+/// Some thousands of paths: enough to be worth waking a thread, and few enough to share the work evenly.
+const FOLDERS_PER_CHUNK: usize = 128;
+
+pub(super) struct Scan<'a, A> {
+    pub dirs: &'a [&'a Dir],
+    pub admits: &'a A,
+    pub limit: usize,
+    pub cancel: &'a Cancel,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub contenders: Vec<Contender>,
+    pub total: usize,
+}
+
+impl Found {
+    pub fn best_grade(&self) -> Option<Grade> {
+        self.contenders.iter().map(|contender| contender.grade).max()
+    }
+}
+
+/// What one thread has found.
+struct Tally {
+    top: Top,
+    total: usize,
+}
+
+impl Tally {
+    fn offer(&mut self, grade: Grade, dir: usize, entry: usize, has_slip: bool) {
+        self.top.offer(Contender { grade, dir: dir as u32, entry: entry as u32, has_slip });
+    }
+}
+
+impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
+    /// Every path, the shallower graded higher.
+    pub fn everything(&self) -> Result<Found> {
+        self.each_folder(|| {
+            |index, dir: &Dir, tally: &mut Tally| {
+                for (at, _) in dir.entries.iter().enumerate().filter(|&(_, &entry)| (self.admits)(index, entry)) {
+                    tally.total += 1;
+                    tally.offer(Grade::MAX - dir.depth, index, at, false);
+                }
+            }
+        })
+    }
+
+    /// The paths that match without a slip.
+    pub fn as_typed(&self, query: &Query) -> Result<Found> {
+        self.each_folder(|| {
+            let (mut sieve, mut grader) = (Sieve::new(query), Grader::new(query));
+            move |index, dir: &Dir, tally: &mut Tally| {
+                let masks = Masks::of(dir);
+                if !sieve.enter(dir, masks) {
+                    return;
+                }
+                grader.leave_folder();
+                for (at, (&entry, &mask)) in dir.entries.iter().zip(masks.names).enumerate() {
+                    if sieve.matches(dir, entry, mask) && (self.admits)(index, entry) {
+                        tally.total += 1;
+                        if grader.ceiling(dir, entry) >= tally.top.floor && !self.cancel.is_cancelled() {
+                            tally.offer(grader.grade(dir, entry), index, at, false);
+                        }
+                    }
+                }
+            }
+        })
+    }
+
+    /// The paths that match with a slip. The total leaves out those that also match without one.
+    pub fn with_slips(&self, query: &Query) -> Result<Found> {
+        self.each_folder(|| {
+            let (mut sieve, mut grader) = (Sieve::new(query), Grader::new(query));
+            let words = query.words.iter().enumerate();
+            let mut finders: Vec<_> = words.filter_map(|(at, word)| Some((at, SlipFinder::new(word)?))).collect();
+            move |index, dir: &Dir, tally: &mut Tally| {
+                let masks = Masks::of(dir);
+                if !finders.iter().all(|(_, finder)| finder.may_be_in(masks.folder | masks.any_name)) {
+                    return;
+                }
+                grader.leave_folder();
+                grader.load_folder(dir);
+                for (_, finder) in &mut finders {
+                    finder.read_folder(&grader.text, &grader.tolls, masks.folder);
+                }
+                let mut may_match_as_typed = None;
+                for (at, (&entry, &mask)) in dir.entries.iter().zip(masks.names).enumerate() {
+                    if finders.iter().any(|(_, finder)| finder.may_be_with(mask))
+                        && !self.cancel.is_cancelled()
+                        && let Some(grade) = grader.grade_slips(dir, entry, &finders)
+                        && (self.admits)(index, entry)
+                    {
+                        let is_counted = *may_match_as_typed.get_or_insert_with(|| sieve.enter(dir, masks))
+                            && sieve.matches(dir, entry, mask);
+                        tally.total += usize::from(!is_counted);
+                        tally.offer(grade, index, at, true);
+                    }
+                }
+            }
+        })
+    }
+
+    /// Shares the folders among threads, each with a visitor of its own.
+    fn each_folder<V>(&self, new_visitor: impl Fn() -> V + Sync) -> Result<Found>
+    where
+        V: FnMut(usize, &Dir, &mut Tally) + Send,
+    {
+        let new_state = || (new_visitor(), Tally { top: Top::new(self.limit), total: 0 });
+        let states = pool::fold_chunks(self.dirs.len(), FOLDERS_PER_CHUNK, new_state, |(visit, tally), chunk| {
+            for index in chunk.take_while(|_| !self.cancel.is_cancelled()) {
+                visit(index, self.dirs[index], tally);
+            }
+        });
+        self.cancel.check()?;
+        let (mut top, mut total) = (Top::new(self.limit), 0);
+        for (_, tally) in states {
+            total += tally.total;
+            tally.top.finish().into_iter().for_each(|contender| top.offer(contender));
+        }
+        Ok(Found { contenders: top.finish(), total })
+    }
+}
