@@ -3,6 +3,7 @@
 mod cancel;
 mod error;
 mod fd;
+mod grep;
 mod limits;
 mod listing;
 mod pool;
@@ -10,6 +11,7 @@ mod signature;
 mod skipped;
 mod stamp;
 mod sys;
+mod text;
 mod witness;
 
 pub use cancel::Cancel;

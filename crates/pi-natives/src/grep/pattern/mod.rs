@@ -1,0 +1,150 @@
+//! The regex dialect: Rust's syntax, mended where code was pasted, with a fallback engine for what that lacks.
+
+mod backtracking;
+mod matches;
+mod mend;
+mod necessary;
+mod syntax;
+mod tokens;
+
+use grep_regex::{RegexMatcher, RegexMatcherBuilder};
+use regex_syntax::hir::Hir;
+
+use self::backtracking::Backtracking;
+pub(crate) use self::matches::{GaveUp, Matches};
+use self::tokens::{Kind, Place, Token, tokenize};
+use super::options::GrepOptions;
+use crate::{Cancel, Error, Result, limits};
+
+/// The most that a compiled pattern may take.
+const MAX_PROGRAM_BYTES: usize = 32 << 20;
+/// The most that one thread's lazily built automaton may take.
+const MAX_CACHE_BYTES: usize = 16 << 20;
+/// A class with nothing in it.
+const NEVER: &str = "[a&&b]";
+
+/// All the patterns of one search, compiled. They are matched against text whose line ends are LF.
+pub(crate) struct Pattern {
+    /// The union of the patterns that need no backtracking.
+    plain: RegexMatcher,
+    backtracking: Vec<Backtracking>,
+    /// With `backtracking`: matches wherever any pattern might.
+    relaxed: Option<RegexMatcher>,
+    necessary: Hir,
+    mended: Option<String>,
+    wants_cr: bool,
+}
+
+impl Pattern {
+    pub fn new(options: &GrepOptions) -> Result<Self> {
+        let typed = options.patterns.join("|");
+        limits::check_pattern(&typed)?;
+        let spell = |pattern: &String| {
+            if options.literal { regex_syntax::escape(pattern) } else { mend::mend(pattern).unwrap_or(pattern.clone()) }
+        };
+        let sources: Vec<String> = options.patterns.iter().map(spell).collect();
+        let tokens: Vec<Vec<Token>> = sources.iter().map(|source| tokenize(source)).collect();
+        let all_tokens = || tokens.iter().flatten();
+        let has_capital = || all_tokens().filter_map(Token::character).any(char::is_uppercase);
+        let ignore_case = options.ignore_case || (options.smart_case && !has_capital());
+
+        let (mut plain, mut relaxed, mut backtracking, mut necessary) = (vec![], vec![], vec![], vec![]);
+        for ((pattern, source), tokens) in options.patterns.iter().zip(&sources).zip(&tokens) {
+            let invalid = |problem| Error::InvalidPattern { pattern: pattern.clone(), problem };
+            check_tokens(tokens, options.multiline).map_err(invalid)?;
+            let parsed = match syntax::parse(source, ignore_case) {
+                Ok(parsed) => {
+                    plain.push(parsed.source.clone());
+                    parsed
+                }
+                Err(_) if tokens.iter().any(Token::needs_backtracking) => {
+                    let engine = Backtracking::new(source, ignore_case, options.word).map_err(invalid)?;
+                    let parsed = syntax::parse(&engine.relaxed, ignore_case).map_err(invalid)?;
+                    backtracking.push(engine);
+                    parsed
+                }
+                Err(problem) => return Err(invalid(problem)),
+            };
+            necessary.push(necessary::loosen(&parsed.hir, options.multiline));
+            relaxed.push(parsed.source);
+        }
+
+        let compile = |sources: &[String], word| {
+            compile(sources, ignore_case, word, options.multiline)
+                .map_err(|problem| Error::InvalidPattern { pattern: typed.clone(), problem })
+        };
+        Ok(Self {
+            plain: compile(&plain, options.word)?,
+            relaxed: (!backtracking.is_empty()).then(|| compile(&relaxed, false)).transpose()?,
+            backtracking,
+            necessary: Hir::alternation(necessary),
+            mended: (!options.literal && sources != options.patterns).then(|| sources.join("|")),
+            wants_cr: all_tokens().any(|token| token.character() == Some('\r') && token.place != Place::InNegatedClass),
+        })
+    }
+
+    /// The pattern as it is searched, if it had to be mended. Several are joined by `|`.
+    pub fn mended(&self) -> Option<&str> {
+        self.mended.as_deref()
+    }
+
+    /// Matches somewhere in the decoded text of every file that the pattern matches in, whatever its line ends.
+    /// It has no assertions and no groups, and case is already folded into its classes.
+    pub fn necessary(&self) -> Option<&Hir> {
+        (self.necessary.properties().minimum_len() != Some(0)).then_some(&self.necessary)
+    }
+
+    /// Whether the pattern asks for a CR, so that those of line ends must stay in the text.
+    pub fn wants_cr(&self) -> bool {
+        self.wants_cr
+    }
+
+    /// Finds every text that may match. Without `multiline`, it never matches across lines.
+    pub fn candidates(&self) -> &RegexMatcher {
+        self.relaxed.as_ref().unwrap_or(&self.plain)
+    }
+
+    /// Whether all that `candidates` finds does match.
+    pub fn is_exact(&self) -> bool {
+        self.relaxed.is_none()
+    }
+
+    pub fn matches<'a>(&'a self, text: &'a str, cancel: &'a Cancel) -> Matches<'a> {
+        Matches::new(self, text, cancel)
+    }
+}
+
+const NEEDS_MULTILINE: &str = "it has a line break (`\\n`), but lines are searched one at a time. \
+    Set `multiline: true` to match across lines, or write `$` for the end of a line";
+
+/// Refuses what an engine would accept and then never match, or take for something else.
+fn check_tokens(tokens: &[Token], multiline: bool) -> Result<(), String> {
+    for token in tokens {
+        if !multiline && token.place == Place::Outside && token.character() == Some('\n') {
+            return Err(NEEDS_MULTILINE.to_owned());
+        }
+        if token.kind == Kind::Escape && token.text == r"\h" {
+            return Err(format!(
+                r"`\h` is not known. Write `[ \t]` for a blank, or `\\` for a backslash. {}",
+                syntax::AS_TEXT
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn compile(sources: &[String], ignore_case: bool, word: bool, multiline: bool) -> Result<RegexMatcher, String> {
+    let mut builder = RegexMatcherBuilder::new();
+    builder
+        .multi_line(true)
+        .case_insensitive(ignore_case)
+        .word(word)
+        .line_terminator((!multiline).then_some(b'\n'))
+        .size_limit(MAX_PROGRAM_BYTES)
+        .dfa_size_limit(MAX_CACHE_BYTES);
+    let built = if sources.is_empty() { builder.build(NEVER) } else { builder.build_many(sources) };
+    built.map_err(|error| match error.kind() {
+        grep_regex::ErrorKind::NotAllowed(_) => NEEDS_MULTILINE.to_owned(),
+        _ => format!("{error}. Use smaller counts, or narrower classes such as `[a-z]` for `\\w`"),
+    })
+}
