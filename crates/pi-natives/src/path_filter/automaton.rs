@@ -1,0 +1,253 @@
+//! A set of routes as one automaton whose letters are names. Routes that start alike share their states.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use super::braces::Budget;
+use super::edges::{Edge, Edges};
+use super::route::Route;
+use super::segment::Segment;
+use super::syntax::Token;
+use crate::Result;
+
+const START: u32 = 0;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Accepts {
+    #[default]
+    Nothing,
+    Folders,
+    Anything,
+}
+
+#[derive(Default)]
+struct State {
+    edges: Edges,
+    /// What a name that leads here must be, to match.
+    accepts: Accepts,
+    /// Whether a route goes on from here by an edge.
+    goes_on: bool,
+    /// The state of a `**` that comes next.
+    deep: Option<u32>,
+    /// Whether this is the state of a `**`, which stays in force in the folders below.
+    stays: bool,
+    outlook: Outlook,
+}
+
+/// What can be told of the names that match next, without trying them.
+#[derive(Clone, Copy, Debug, Default)]
+struct Outlook {
+    /// The last bytes that they can have, one bit each.
+    endings: [u64; 4],
+    /// Every name matches that wildcards see.
+    all: bool,
+}
+
+/// The states in force in one folder.
+#[derive(Clone, Debug)]
+pub(super) struct States {
+    ids: SmallVec<[u32; 4]>,
+    outlook: Outlook,
+}
+
+impl States {
+    pub fn is_empty(&self) -> bool {
+        self.ids.is_empty()
+    }
+
+    pub fn accepts_all(&self) -> bool {
+        self.outlook.all
+    }
+
+    /// `name` need not be folded.
+    #[inline]
+    pub fn may_accept(&self, name: &str) -> bool {
+        let last = name.as_bytes().last().copied().unwrap_or_default();
+        self.outlook.endings[usize::from(last >> 6)] >> (last & 63) & 1 == 1
+    }
+}
+
+pub(super) struct Automaton {
+    states: Vec<State>,
+    wildcards_see_dots: bool,
+}
+
+impl Automaton {
+    pub fn start(&self) -> States {
+        let mut ids = smallvec![];
+        self.arrive(START, &mut ids);
+        self.gather(ids)
+    }
+
+    /// The states inside the folder `name`.
+    #[inline]
+    pub fn step(&self, from: &States, name: &str) -> States {
+        let dot_only = !self.wildcards_see(name);
+        let mut ids = smallvec![];
+        for &id in &from.ids {
+            let state = &self.states[id as usize];
+            if state.stays && !dot_only {
+                ids.push(id);
+            }
+            state.edges.any(name, dot_only, |target| {
+                self.arrive(target, &mut ids);
+                false
+            });
+        }
+        self.gather(ids)
+    }
+
+    #[inline]
+    pub fn accepts(&self, at: &States, name: &str, is_dir: bool) -> bool {
+        let dot_only = !self.wildcards_see(name);
+        let needed = if is_dir { Accepts::Folders } else { Accepts::Anything };
+        let ends_a_route = |target: u32| self.states[target as usize].accepts >= needed;
+        at.may_accept(name) && at.ids.iter().any(|&id| self.states[id as usize].edges.any(name, dot_only, ends_a_route))
+    }
+
+    #[inline]
+    pub fn wildcards_see(&self, name: &str) -> bool {
+        self.wildcards_see_dots || !name.starts_with('.')
+    }
+
+    fn arrive(&self, id: u32, ids: &mut SmallVec<[u32; 4]>) {
+        let state = &self.states[id as usize];
+        if state.goes_on {
+            ids.push(id);
+        }
+        if let Some(deep) = state.deep {
+            ids.push(deep);
+        }
+    }
+
+    #[inline]
+    fn gather(&self, mut ids: SmallVec<[u32; 4]>) -> States {
+        if ids.len() > 1 {
+            ids.sort_unstable();
+            ids.dedup();
+        }
+        let mut outlook = Outlook::default();
+        for &id in &ids {
+            outlook.add(&self.states[id as usize].outlook);
+        }
+        States { ids, outlook }
+    }
+}
+
+impl Outlook {
+    fn of(segment: &Segment, accepts: Accepts, ignore_case: bool) -> Self {
+        const LOWER_CASE: u128 = ((1 << 26) - 1) << b'a';
+        let mut ascii = segment.endings();
+        if ignore_case {
+            ascii |= (ascii & LOWER_CASE) >> (b'a' - b'A');
+        }
+        // Folding can turn any other ending into another.
+        let endings = [ascii as u64, (ascii >> 64) as u64, u64::MAX, u64::MAX];
+        Self { endings, all: accepts == Accepts::Anything && segment.is_star() }
+    }
+
+    fn add(&mut self, other: &Self) {
+        for (word, other) in self.endings.iter_mut().zip(other.endings) {
+            *word |= other;
+        }
+        self.all |= other.all;
+    }
+}
+
+pub(super) struct Builder {
+    states: Vec<State>,
+    /// The edges that later routes may share.
+    shared: FxHashMap<(u32, Segment), u32>,
+    /// The others, each with the state that it leaves.
+    private: Vec<(u32, Edge)>,
+}
+
+impl Builder {
+    pub fn new() -> Self {
+        Self { states: vec![State::default()], shared: FxHashMap::default(), private: Vec::new() }
+    }
+
+    /// With `any_depth`, a route that is not anchored may start in any folder.
+    pub fn add(&mut self, route: &Route, any_depth: bool, budget: &mut Budget) -> Result<()> {
+        let mut at = if any_depth && !route.anchored { self.deep(START) } else { START };
+        for tokens in &route.segments {
+            let crossings = crossings(tokens);
+            at = if crossings.is_empty() {
+                self.follow(at, Segment::new(tokens))
+            } else if tokens.iter().all(|token| *token == Token::Star) {
+                self.deep(at)
+            } else {
+                self.cross(at, tokens, &crossings, budget)?
+            };
+        }
+        if self.states[at as usize].stays {
+            // `a/**` is what is under `a`, not `a` itself.
+            at = self.follow(at, Segment::new(&[Token::Star]));
+        }
+        let accepts = &mut self.states[at as usize].accepts;
+        *accepts = (*accepts).max(if route.folders_only { Accepts::Folders } else { Accepts::Anything });
+        Ok(())
+    }
+
+    pub fn finish(self, wildcards_see_dots: bool, ignore_case: bool) -> Automaton {
+        let Self { mut states, shared, private } = self;
+        let mut edges: Vec<Vec<Edge>> = states.iter().map(|_| Vec::new()).collect();
+        let shared = shared.into_iter().map(|((from, segment), target)| (from, Edge { segment, target }));
+        for (from, edge) in shared.chain(private) {
+            let accepts = states[edge.target as usize].accepts;
+            if accepts != Accepts::Nothing {
+                states[from as usize].outlook.add(&Outlook::of(&edge.segment, accepts, ignore_case));
+            }
+            edges[from as usize].push(edge);
+        }
+        for (state, edges) in states.iter_mut().zip(edges) {
+            state.goes_on = !edges.is_empty();
+            state.edges = Edges::new(edges);
+        }
+        Automaton { states, wildcards_see_dots }
+    }
+
+    fn add_state(&mut self, stays: bool) -> u32 {
+        self.states.push(State { stays, ..State::default() });
+        self.states.len() as u32 - 1
+    }
+
+    fn follow(&mut self, from: u32, segment: Segment) -> u32 {
+        let next = self.states.len() as u32;
+        let target = *self.shared.entry((from, segment)).or_insert(next);
+        if target == next { self.add_state(false) } else { target }
+    }
+
+    fn deep(&mut self, from: u32) -> u32 {
+        let state = &self.states[from as usize];
+        if let Some(deep) = if state.stays { Some(from) } else { state.deep } {
+            return deep;
+        }
+        let deep = self.add_state(true);
+        self.states[from as usize].deep = Some(deep);
+        deep
+    }
+
+    /// Adds a segment such as `a**b`, which is `a*b` or `a*/**/*b`. Each `**` gets a state for being inside it, and
+    /// an edge leads from the start, and from each of these, to every later one and to the end.
+    fn cross(&mut self, from: u32, tokens: &[Token], crossings: &[usize], budget: &mut Budget) -> Result<u32> {
+        let mut starts = vec![(from, 0)];
+        let mut target = from;
+        for end in crossings.iter().copied().map(Some).chain([None]) {
+            target = self.add_state(end.is_some());
+            for &(state, start) in &starts {
+                let tokens = &tokens[start..end.map_or(tokens.len(), |star| star + 1)];
+                budget.spend(tokens.len())?;
+                self.private.push((state, Edge { segment: Segment::new(tokens), target }));
+            }
+            starts.extend(end.map(|star| (target, star)));
+        }
+        Ok(target)
+    }
+}
+
+/// Where each run of two or more stars starts.
+fn crossings(tokens: &[Token]) -> Vec<usize> {
+    let is_star = |at: usize| tokens.get(at) == Some(&Token::Star);
+    (0..tokens.len()).filter(|&at| is_star(at) && is_star(at + 1) && (at == 0 || !is_star(at - 1))).collect()
+}

@@ -1,0 +1,118 @@
+//! One expansion of a pattern, as segments under the root.
+
+use std::path::Path;
+
+use super::FilterSpec;
+use super::fold::Folded;
+use super::syntax::Token;
+
+pub(super) struct Route {
+    /// Never empty, and none is empty, `.` or `..`.
+    pub segments: Vec<Vec<Token>>,
+    pub anchored: bool,
+    pub folders_only: bool,
+}
+
+impl Route {
+    pub fn everything() -> Self {
+        Self { segments: vec![vec![Token::Star]], anchored: false, folders_only: false }
+    }
+
+    /// `None` for an empty choice, which names nothing. The error says how the route leaves the root.
+    pub fn new(tokens: &[Token], spec: &FilterSpec) -> Result<Option<Self>, String> {
+        if tokens.is_empty() {
+            return Ok(None);
+        }
+        let written: Vec<_> = tokens.split(|token| *token == Token::Separator).collect();
+        let mut segments: Vec<&[Token]> = Vec::new();
+        for &segment in &written {
+            if spells(segment, "..") {
+                if segments.pop().and_then(literal).is_none() {
+                    return Err("its `..` may leave the search root. Set `path` to a folder that holds it all".into());
+                }
+            } else if !segment.is_empty() && !spells(segment, ".") {
+                segments.push(segment);
+            }
+        }
+        let absolute = written[0].is_empty() || (cfg!(windows) && written.len() > 1 && is_drive(written[0]));
+        if absolute {
+            let depth = spec.roots.iter().find_map(|root| root_depth(&segments, root, spec.ignore_case));
+            segments.drain(..depth.ok_or(OUTSIDE)?);
+        }
+        if segments.is_empty() {
+            return Ok(Some(Self::everything()));
+        }
+        Ok(Some(Self {
+            segments: segments.into_iter().map(<[Token]>::to_vec).collect(),
+            anchored: absolute || written[1..].iter().any(|segment| !segment.is_empty()),
+            folders_only: written.last().is_some_and(|last| last.is_empty() || spells(last, ".") || spells(last, "..")),
+        }))
+    }
+
+    /// Turns `a/` into `a/**`.
+    pub fn take_contents(&mut self) {
+        if self.folders_only {
+            self.segments.push(vec![Token::Star, Token::Star]);
+            self.folders_only = false;
+        }
+    }
+
+    pub fn names_a_dot(&self) -> bool {
+        self.segments.iter().any(|segment| segment[0] == Token::Char('.'))
+    }
+
+    pub fn mentions(&self, ascii: &str) -> bool {
+        self.segments.iter().any(|segment| segment.windows(ascii.len()).any(|window| spells(window, ascii)))
+    }
+}
+
+const OUTSIDE: &str = "it is an absolute path outside the search root. \
+    Write it relative to the root, without the leading `/`, or set `path` to a folder that holds it";
+
+/// Puts `.` in place of a root that `pattern` starts with to the letter, whatever glob syntax its names hold.
+pub(super) fn without_root(pattern: &str, roots: &[&Path]) -> String {
+    let is_separator = |c| c == '/' || c == '\\';
+    let under = |root: &&Path| {
+        let root = root.to_string_lossy();
+        let mut folded = Folded::default();
+        let mut rest = pattern.chars();
+        for expected in folded.of(root.trim_end_matches(std::path::is_separator), false).chars() {
+            rest.next().filter(|&c| c == expected || (is_separator(c) && std::path::is_separator(expected)))?;
+        }
+        Some(rest.as_str()).filter(|rest| rest.is_empty() || rest.starts_with('/') || is_backslash_separator(rest))
+    };
+    let could_be_absolute = !pattern.is_empty() && (cfg!(windows) || pattern.starts_with(is_separator));
+    let rest = roots.iter().filter(|root| could_be_absolute && root.is_absolute()).find_map(under);
+    rest.map_or_else(|| pattern.to_owned(), |rest| format!(".{rest}"))
+}
+
+fn is_backslash_separator(text: &str) -> bool {
+    text.strip_prefix('\\').is_some_and(|rest| !rest.starts_with(super::syntax::ESCAPABLE))
+}
+
+/// How many of `segments` name `root`, if they start with it.
+fn root_depth(segments: &[&[Token]], root: &Path, ignore_case: bool) -> Option<usize> {
+    let ignore_case = ignore_case || cfg!(windows);
+    let root = root.is_absolute().then(|| root.to_string_lossy())?;
+    let mut depth = 0;
+    for name in root.split(std::path::is_separator).filter(|name| !name.is_empty() && *name != ".") {
+        let segment = literal(segments.get(depth)?)?;
+        if Folded::default().of(&segment, ignore_case) != Folded::default().of(name, ignore_case) {
+            return None;
+        }
+        depth += 1;
+    }
+    Some(depth)
+}
+
+fn literal(segment: &[Token]) -> Option<String> {
+    segment.iter().map(|token| if let Token::Char(c) = token { Some(*c) } else { None }).collect()
+}
+
+fn spells(segment: &[Token], ascii: &str) -> bool {
+    segment.len() == ascii.len() && segment.iter().zip(ascii.chars()).all(|(token, c)| *token == Token::Char(c))
+}
+
+fn is_drive(segment: &[Token]) -> bool {
+    matches!(segment, [Token::Char(letter), Token::Char(':')] if letter.is_ascii_alphabetic())
+}
