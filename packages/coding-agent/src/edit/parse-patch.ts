@@ -3,6 +3,7 @@
 import { parsePatch, type StructuredPatch, type StructuredPatchHunk } from 'diff'
 import { failure } from '../errors.js'
 import * as expect from '../expect.js'
+import type { BinaryPatch } from './binary-patch.js'
 import { withoutBom } from './text-file.js'
 
 export interface FilePatch {
@@ -12,8 +13,8 @@ export interface FilePatch {
   to: string
   hunks: StructuredPatchHunk[]
   isLink: boolean
-  /** Git could not show the content. Only a deletion gets this far. */
-  isBinary: boolean
+  /** Takes the place of hunks. */
+  binary?: BinaryPatch
   /** Set when the patch gives the file a mode. */
   executable?: boolean
 }
@@ -70,7 +71,7 @@ function parse(text: string): StructuredPatch[] {
 /** The parser passes over what follows a hunk's declared length, so a miscounted hunk could be applied in part. */
 function expectAllChangesRead(section: string, entries: StructuredPatch[]): void {
   const isChange = (line: string) => /^[+-]/.test(line) && !/^(?:---|\+\+\+)(?:\s|$)/.test(line)
-  const start = section.search(/(?:^|\n)@@ /)
+  const start = section.search(/(?:^|\n)(?:@@|\+\+\+) /)
   if (start < 0) return
   // In a series of mails, the next one's message may hold a list.
   const [hunks = ''] = section.slice(start).split(/\nFrom [0-9a-f]{40,} /, 1)
@@ -86,7 +87,7 @@ function plainFilePatch({ oldFileName, newFileName, hunks }: StructuredPatch): F
   const prefixLength = isPrefixed(oldFileName, 'a/') && isPrefixed(newFileName, 'b/') ? 2 : 0
   const [from, to] = [oldFileName.slice(prefixLength), newFileName.slice(prefixLength)]
   const named = (action: FilePatch['action'], from: string, to = from): FilePatch => {
-    return { action, from: checked(from), to: checked(to), hunks, isLink: false, isBinary: false }
+    return { action, from: checked(from), to: checked(to), hunks, isLink: false }
   }
   if (oldFileName === NO_FILE) return named('add', newFileName === NO_FILE ? '' : to)
   if (newFileName === NO_FILE) return named('delete', from)
@@ -99,13 +100,22 @@ function gitFilePatch(section: string, entry: StructuredPatch): FilePatch {
   const [from, to] = gitNames(header, entry)
   const action = gitAction(entry, from !== to)
   const mode = entry.newMode ?? entry.oldMode ?? /\nindex \S+ (\d+)/.exec(header)?.[1]
-  const isBinary = /\n(?:Binary files |GIT binary patch)/.test(header)
   if (mode === SUBMODULE_MODE) throw invalid(`${to} is a submodule, which only git can change`)
-  if (isBinary && action !== 'delete') throw invalid(`${to} is binary to git, and only text can be patched`)
-  if (action === 'modify' && entry.hunks.length === 0 && !entry.newMode) throw invalid(`${to} has no hunk`)
+  const binary = binaryPatch(header, action, to)
+  if (action === 'modify' && entry.hunks.length === 0 && !binary && !entry.newMode) throw invalid(`${to} has no hunk`)
   const executable = entry.newMode === undefined ? undefined : (Number.parseInt(entry.newMode, 8) & 0o100) !== 0
   const isLink = mode === LINK_MODE
-  return { action, from: checked(from), to: checked(to), hunks: entry.hunks, isLink, isBinary, executable }
+  return { action, from: checked(from), to: checked(to), hunks: entry.hunks, isLink, binary, executable }
+}
+
+function binaryPatch(header: string, action: FilePatch['action'], name: string): BinaryPatch | undefined {
+  if (!/\n(?:Binary files |GIT binary patch)/.test(header)) return undefined
+  const [, oldId, newId] = /\nindex ([0-9a-f]+)\.\.([0-9a-f]+)/.exec(header) ?? []
+  const [, kind, lines] = /\nGIT binary patch\n(literal|delta) \d+\n(.*?)(?:\n\n|$)/s.exec(header) ?? []
+  if (oldId && newId && action === 'delete') return { oldId, newId }
+  if (oldId && newId && lines)
+    return { oldId, newId, data: { isDelta: kind === 'delta', lines: lines.trim().split('\n') } }
+  throw invalid(`it does not hold the content of the binary file ${name}, which \`git diff --binary\` would`)
 }
 
 function gitAction(entry: StructuredPatch, namesDiffer: boolean): FilePatch['action'] {

@@ -5,6 +5,7 @@ import * as expect from '../expect.js'
 import { mutate, type Transaction } from '../workspace/mutate.js'
 import { readBytes } from '../workspace/read.js'
 import type { Place, Workspace, WorkspaceOptions } from '../workspace/workspace.js'
+import { applyBinaryPatch } from './binary-patch.js'
 import { applyHunks } from './hunks.js'
 import { type FilePatch, parseFilePatches } from './parse-patch.js'
 import { BOM, decodeFile, type EncodingOption, encodeFile, expectFaithful } from './text-file.js'
@@ -79,7 +80,7 @@ class Draft {
       return { action, path: to.name }
     }
 
-    const from = await this.#workspace.locate(patch.from, { follow })
+    const from = action === 'modify' ? to : await this.#workspace.locate(patch.from, { follow })
     const drafted = this.#drafted(from, action)
     const content = await this.#patched(drafted?.content ?? (await this.#read(from, action)), patch)
     if (action !== 'copy' && drafted) this.#written.delete(from.real)
@@ -89,7 +90,7 @@ class Draft {
     }
     if (action !== 'copy' && (drafted?.isInPlace ?? true)) this.#removed.set(from.real, from)
     if (action === 'delete') {
-      if (content.bytes.length === 0 || patch.isBinary) return { action, path: from.name }
+      if (content.bytes.length === 0) return { action, path: from.name }
       const message = `The patch deletes ${from.name}, which holds lines that it does not show. No file was changed.`
       throw failure('ERR_PATCH_FAILED', message, from.name)
     }
@@ -112,9 +113,9 @@ class Draft {
    */
   #drafted(place: Place, action: FilePatch['action']): Written | undefined {
     const drafted = this.#written.get(place.real)
-    const isStillOnDisk = place.stats && !place.stats.isDirectory() && !this.#removed.has(place.real)
-    if (!isStillOnDisk) return drafted
-    return action !== 'copy' && (drafted?.isInPlace || action === 'modify') ? drafted : undefined
+    if (!place.stats || place.stats.isDirectory()) return drafted
+    if (action === 'copy') return undefined
+    return action === 'modify' || drafted?.isInPlace || this.#removed.has(place.real) ? drafted : undefined
   }
 
   async #read(place: Place, action: FilePatch['action']): Promise<Content> {
@@ -128,6 +129,8 @@ class Draft {
   async #patched(content: Content, patch: FilePatch): Promise<Content> {
     const { hunks, executable = content.executable } = patch
     if (patch.isLink && !content.isLink) throw failure('ERR_PATCH_FAILED', `${patch.from} is not a link`, patch.from)
+    if (patch.binary)
+      return { ...content, executable, bytes: applyBinaryPatch(content.bytes, patch.binary, patch.from) }
     if (hunks.length === 0) return { ...content, executable }
 
     const file = expectFaithful(await decodeFile(content.origin, content.bytes, this.#encoding), patch.from)

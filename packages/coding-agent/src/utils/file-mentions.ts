@@ -58,7 +58,7 @@ export async function completeFileMention(
 ): Promise<FuzzyFindMatch[]> {
   const { cwd, limit, signal } = expect.options(options)
   const maxResults = expect.count('limit', limit ?? 20, 0)
-  const { path: typed } = splitRange(expect.text('query', query).replace(/^@(?=")|"/g, ''))
+  const { path: typed } = splitRange(expect.text('query', query).replace(/^@|"/g, ''))
   let wanted = withSlashes(typed).replace(/^(?:\.\/)+/, '')
   if (isAbsolute(wanted) || wanted.split('/').includes('..')) {
     wanted = (await (await Workspace.open(cwd)).locate(wanted, { follow: false })).name.replace(/^\.$/, '')

@@ -14,15 +14,20 @@ const FINAL_RANGE = new RegExp(`${RANGE}$`)
 /** An `@` after these is in a mail address, a URL or a version. Chinese and Japanese put no space between words. */
 const START = String.raw`(?<!(?![\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}])[\p{L}\p{M}\p{N}_.+\-/\\@])@`
 const QUOTED = String.raw`(?:"((?:[^"\\\n]|\\.){1,4096})"|'([^'\n]{1,4096})'|“([^”\n]{1,4096})”)(${RANGE})?`
-const BARE = String.raw`(?:(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
-const MENTION = new RegExp(`${START}(?:${QUOTED}|(?<bare>${BARE}))`, 'gu')
+const BARE = String.raw`(?!@+(?:\s|$))(?:(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
+const MENTION = new RegExp(`${START}(?:${QUOTED}|(?<bare>${BARE}))`, 'uy')
 
 const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{' }
 
 /** The mentions in `text`, once each and in order, without the `@` and the quotes. */
 export function extractFileMentions(text: string): string[] {
   const mentions = new Set<string>()
-  for (const match of withoutCode(expect.text('text', text)).matchAll(MENTION)) {
+  const prose = withoutCode(expect.text('text', text))
+  for (let at = prose.indexOf('@'); at >= 0; at = prose.indexOf('@', at + 1)) {
+    MENTION.lastIndex = at
+    const match = MENTION.exec(text)
+    if (!match) continue
+    at += match[0].length - 1
     const [, doubled, single, curly, range = ''] = match
     const quoted = doubled?.replace(/\\(["\\])/g, '$1') ?? single ?? curly
     mentions.add(quoted === undefined ? withoutPunctuation(match.groups?.bare ?? '') : quoted + range)
@@ -48,7 +53,7 @@ export function splitRange(mention: string): { path: string; range?: LineRange }
 function withoutPunctuation(word: string): string {
   const isUnopened = (text: string, closer: string) =>
     closer in OPENERS && text.split(closer).length > text.split(OPENERS[closer] as string).length
-  let path = word
+  let path = word.replace(/(?<!\.)\.{3,}$/, '')
   for (let last = path.at(-1); last !== undefined; last = path.at(-1)) {
     if (/['’]s$/.test(path.slice(-2))) path = path.slice(0, -2)
     else if (path.endsWith('/..') || !(".,;:!?'’*".includes(last) || isUnopened(path, last))) break
@@ -57,17 +62,17 @@ function withoutPunctuation(word: string): string {
   return path
 }
 
-/** Blanks Markdown's fenced blocks and code spans, where `@` starts a decorator or a package's name. */
+/** Blanks Markdown's fenced blocks and code spans, where `@` starts a decorator or a package's name. Offsets stay. */
 function withoutCode(text: string): string {
   let fence: string | undefined
-  const lines = text.split(/\r\n?|\n/).map((line) => {
+  const lines = text.split(/(?<=[\r\n])/).map((line) => {
     const marker = /^\s*(`{3,}(?=[^`]*$)|~{3,})/.exec(line)?.[1]
     if (fence === undefined && marker === undefined) return withoutSpans(line)
     if (fence === undefined) fence = marker
     else if (marker?.startsWith(fence) && line.trim() === marker) fence = undefined
-    return ''
+    return ' '.repeat(line.length)
   })
-  return lines.join('\n')
+  return lines.join('')
 }
 
 /** A span runs from some backticks to the next run of as many. */
@@ -78,8 +83,9 @@ function withoutSpans(line: string): string {
   for (let index = 0; index < parts.length; index++) {
     const part = parts[index] as string
     const opensSpan = part.startsWith('`') && (lastIndex.get(part) as number) > index
-    if (opensSpan) index = parts.indexOf(part, index + 1)
-    kept += opensSpan ? ' ' : part
+    const end = opensSpan ? parts.indexOf(part, index + 1) : index
+    kept += opensSpan ? ' '.repeat(parts.slice(index, end + 1).join('').length) : part
+    index = end
   }
   return kept
 }

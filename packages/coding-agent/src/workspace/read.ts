@@ -3,7 +3,7 @@ import { failure } from '../errors.js'
 import type { Place } from './workspace.js'
 
 /** As for `readText`; a string cannot be much longer. */
-const MOST_BYTES = 256 * 2 ** 20
+export const MOST_BYTES = 256 * 2 ** 20
 
 /** Refuses a folder, and a FIFO or device, which may never finish opening. */
 export function expectFile({ name, stats }: Place): void {
