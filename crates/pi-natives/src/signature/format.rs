@@ -3,25 +3,35 @@
 /// The bytes in a gram. With three, a large source file holds every gram of most identifiers.
 pub(super) const GRAM: usize = 4;
 /// One byte for each slot fits the first-level cache, which signing depends on.
-const SLOT_BITS: u32 = 15;
-pub(super) const SLOTS: usize = 1 << SLOT_BITS;
+pub(super) const SLOTS: usize = 1 << 15;
+/// A gram's slot is the top bits of its product with this, the golden ratio.
+pub(super) const MULTIPLIER: u32 = 0x9E37_79B1;
+pub(super) const SLOT_SHIFT: u32 = u32::BITS - SLOTS.ilog2();
 /// The length of a bitset in which no two slots share a bit.
 pub(super) const MAX_BITSET: usize = SLOTS / 8;
 /// Every bitset's length is a multiple of this.
 pub(super) const BITSET_STEP: usize = 8;
-/// Set in a byte, this maps both cases of an ASCII letter to one value.
-pub(super) const CASE_BIT: u8 = 0x20;
+/// What ASCII punctuation, space and control bytes fold to. No other folded byte has this bit, the bit of ASCII case.
+pub(super) const SEPARATOR: u8 = 0x20;
 
-/// The slot of a gram whose first byte is the lowest.
+/// Drops the case of a letter and the kind of a separator. Never zero.
+#[expect(clippy::needless_bitwise_bool, reason = "without branches, a loop over this is vectorised")]
 #[inline]
-pub(super) fn slot(gram: u32) -> u32 {
-    (gram | u32::from_le_bytes([CASE_BIT; 4])).wrapping_mul(0x9E37_79B1) >> (32 - SLOT_BITS)
+pub(super) fn fold(byte: u8) -> u8 {
+    let upper = byte & !SEPARATOR;
+    if upper.is_ascii_uppercase() | byte.is_ascii_digit() | (byte == b'_') | !byte.is_ascii() {
+        upper
+    } else {
+        SEPARATOR
+    }
 }
 
-/// The gram that follows `gram` when `byte` comes next in the text.
+/// The slot of a gram of folded bytes, the first of them lowest. A gram with two separators or more has none: source
+/// code is full of those, and they tell files apart too little to be worth their bits.
 #[inline]
-pub(super) fn roll(gram: u32, byte: u8) -> u32 {
-    gram >> 8 | u32::from(byte) << 24
+pub(super) fn slot(gram: u32) -> Option<u32> {
+    let separators = gram & u32::from_le_bytes([SEPARATOR; GRAM]);
+    (separators & separators.wrapping_sub(1) == 0).then_some(gram.wrapping_mul(MULTIPLIER) >> SLOT_SHIFT)
 }
 
 /// The grams of one block.

@@ -2,9 +2,9 @@
 
 use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
-use super::format::{CASE_BIT, GRAM, roll, slot};
+use super::format::{GRAM, fold, slot};
 
-/// A class with more members than this stands for any text. Upper and lower case count apart.
+/// A class with more members than this stands for any text. Members that fold alike count once.
 const MAX_CLASS: usize = 8;
 /// With more ways than this for the text to end, one of the grams that follow is nearly always present.
 const MAX_TAILS: usize = 8;
@@ -16,20 +16,23 @@ const MAX_CHOICES: usize = 24;
 const MAX_DEPTH: usize = 40;
 const MAX_STEPS: usize = 16_000;
 
+/// Slots tested together. Few texts hold all of the first group.
+const GROUP: usize = 4;
+
 /// A condition on the slots of a text. The default always holds.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Need {
     /// All of these are set,
-    pub slots: Vec<u16>,
+    slots: Vec<u16>,
     /// and each of these has a member that holds.
     choices: Vec<Vec<Need>>,
 }
 
 impl Need {
     /// What a text must hold to match `hir`. With `ascii`, the text is known to be all ASCII.
-    pub fn of(hir: &Hir, ascii: bool) -> Self {
+    pub fn of(hir: &Hir, ascii: bool, multiline: bool) -> Self {
         let mut path = Path { need: Self::default(), tails: Tail::unknown() };
-        Analysis { ascii, steps_left: MAX_STEPS }.walk(hir, &mut path, 0);
+        Analysis { ascii, multiline, steps_left: MAX_STEPS }.walk(hir, &mut path, 0);
         // Neighbouring grams tend to be present together. In the order of their hashes, the first few rule out more.
         path.need.slots.sort_unstable();
         path.need
@@ -39,10 +42,18 @@ impl Need {
         self.slots.is_empty() && self.choices.is_empty()
     }
 
+    /// The slots that are tested for nearly every text.
+    pub fn first_slots(&self) -> Vec<u16> {
+        match self.choices.first() {
+            Some(choice) if self.slots.is_empty() => choice.iter().flat_map(Self::first_slots).collect(),
+            _ => self.slots.iter().copied().take(GROUP).collect(),
+        }
+    }
+
     #[inline]
     pub fn holds(&self, has: &impl Fn(u16) -> bool) -> bool {
         // No branch within a group: its cache misses overlap, and its outcome is predictable as a single bit is not.
-        self.slots.chunks(4).all(|group| group.iter().fold(true, |all, &slot| all & has(slot)))
+        self.slots.chunks(GROUP).all(|group| group.iter().fold(true, |all, &slot| all & has(slot)))
             && (self.choices.is_empty() || self.choices_hold(has))
     }
 
@@ -67,8 +78,7 @@ impl Need {
     }
 }
 
-/// The last bytes matched, as far as they are known: the start of the next gram. Every known byte has `CASE_BIT` set,
-/// so zero marks an unknown one.
+/// The last bytes matched, as far as they are known: the start of the next gram. They are folded, and zero if unknown.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Tail(u32);
 
@@ -79,9 +89,9 @@ impl Tail {
 
     /// Appends `byte`, and returns the slot of the gram that it ends, if all of that is known.
     fn push(&mut self, byte: u8) -> Option<u16> {
-        let gram = roll(self.0, byte | CASE_BIT);
+        let gram = self.0 >> 8 | u32::from(fold(byte)) << 24;
         self.0 = gram & !0xFF;
-        (gram & 0xFF != 0).then(|| slot(gram) as u16)
+        slot(gram).filter(|_| gram & 0xFF != 0).map(|slot| slot as u16)
     }
 }
 
@@ -131,6 +141,7 @@ impl Path {
 
 struct Analysis {
     ascii: bool,
+    multiline: bool,
     steps_left: usize,
 }
 
@@ -182,8 +193,7 @@ impl Analysis {
     }
 
     fn character(&mut self, character: char, path: &mut Path) {
-        // A search may treat one line end as another, and show bytes that are not UTF-8 as U+FFFD.
-        if matches!(character, '\r' | '\n' | char::REPLACEMENT_CHARACTER) || !self.step() {
+        if self.is_vague(character) || !self.step() {
             path.forget_tails();
         } else if self.ascii && !character.is_ascii() {
             path.fork([(); 0], |(), _| {});
@@ -192,18 +202,34 @@ impl Analysis {
         }
     }
 
-    /// The characters of `class` that the text can hold, if they are few.
+    /// Whether the character may stand for other bytes than its own: a search may show bytes that are not UTF-8 as
+    /// U+FFFD, and match across a line end of one byte or of two.
+    fn is_vague(&self, character: char) -> bool {
+        character == char::REPLACEMENT_CHARACTER || self.multiline && matches!(character, '\r' | '\n')
+    }
+
+    /// The characters of `class` that the text can hold, one of each set that folds alike, if they are few.
     fn members(&self, class: &Class) -> Option<Vec<char>> {
-        let members: Vec<char> = match class {
-            Class::Unicode(class) => {
-                let all = class.iter().flat_map(|range| range.start()..=range.end());
-                all.take_while(|member| !self.ascii || member.is_ascii()).take(MAX_CLASS + 1).collect()
+        let widened;
+        let class = match class {
+            Class::Unicode(class) => class,
+            Class::Bytes(class) => {
+                widened = class.to_unicode_class()?;
+                &widened
             }
-            Class::Bytes(class) if class.is_ascii() => {
-                class.iter().flat_map(|range| range.start()..=range.end()).map(char::from).collect()
-            }
-            Class::Bytes(_) => return None,
         };
-        (members.len() <= MAX_CLASS).then_some(members)
+        let all = class.iter().flat_map(|range| range.start()..=range.end());
+        let mut members = Vec::new();
+        for member in all.take_while(|member| !self.ascii || member.is_ascii()) {
+            let alike =
+                |other: &char| member.is_ascii() && other.is_ascii() && fold(member as u8) == fold(*other as u8);
+            if !members.iter().any(alike) {
+                members.push(member);
+            }
+            if members.len() > MAX_CLASS || self.is_vague(member) {
+                return None;
+            }
+        }
+        Some(members)
     }
 }

@@ -4,9 +4,9 @@ use super::format::{SLOTS, Writer};
 use super::table::Table;
 
 /// A block may end at the first line end after each stretch of this many bytes.
-pub(super) const STRETCH: usize = 64 << 10;
+pub(super) const STRETCH: usize = 32 << 10;
 /// It does end there if it has set this many slots, so a repetitive text makes few blocks however long it is.
-const FULL: usize = SLOTS / 4;
+const FULL: usize = SLOTS / 6;
 /// Opening a file takes about as long as reading and searching this many bytes.
 const OPEN_COST: u64 = 16 << 10;
 
@@ -14,7 +14,6 @@ const OPEN_COST: u64 = 16 << 10;
 pub(crate) struct Signer {
     table: Box<Table>,
     writer: Writer,
-    last_gram: u32,
     ascii: bool,
     text_len: u64,
     stretch_len: usize,
@@ -25,7 +24,7 @@ pub(crate) struct Signer {
 impl Signer {
     pub fn new() -> Self {
         let (table, writer) = (Table::new(), Writer::new());
-        Self { table, writer, last_gram: 0, ascii: true, text_len: 0, stretch_len: 0, block_len: 0 }
+        Self { table, writer, ascii: true, text_len: 0, stretch_len: 0, block_len: 0 }
     }
 
     /// Forgets what was fed since the last [`Signer::finish`]. Free if that is nothing.
@@ -56,7 +55,8 @@ impl Signer {
             let set = self.table.pack();
             self.end_block(set);
         }
-        (self.last_gram, self.text_len, self.stretch_len) = (0, 0, 0);
+        self.table.start_text();
+        (self.text_len, self.stretch_len) = (0, 0);
         self.writer.finish(std::mem::replace(&mut self.ascii, true))
     }
 
@@ -66,7 +66,7 @@ impl Signer {
     }
 
     fn mark(&mut self, text: &[u8]) {
-        self.ascii &= self.table.mark(&mut self.last_gram, text);
+        self.ascii &= self.table.mark(text);
         self.stretch_len = self.stretch_len.saturating_add(text.len());
         self.block_len += text.len() as u64;
         self.text_len += text.len() as u64;
@@ -84,5 +84,5 @@ impl Signer {
 fn bitset_len(set: u64, text_len: u64) -> usize {
     let cost_per_gram = (OPEN_COST + text_len).saturating_mul(1 << 16) / set.max(1);
     let sixteenths = cost_per_gram.isqrt().isqrt();
-    (set * sixteenths / 104) as usize
+    (set * sixteenths / 68) as usize
 }

@@ -1,0 +1,128 @@
+//! Collects the slots of a text's grams: the hot loops of signing, in a shape that compilers vectorise.
+
+#[cfg(all(target_arch = "x86_64", not(feature = "portable")))]
+mod avx2;
+
+use super::format::{GRAM, MAX_BITSET, SEPARATOR, SLOTS, fold, slot};
+
+/// Bytes folded together before any is hashed.
+const PIECE: usize = 1024;
+/// Grams hashed together before any is marked.
+const BATCH: usize = 64;
+/// The bytes of a gram that come before its last.
+const CARRY: usize = GRAM - 1;
+
+/// The slots seen so far.
+#[repr(C, align(64))]
+pub(super) struct Table {
+    /// A byte for each slot: marking one is then a plain store, where a bit would need a load too.
+    /// A gram that has no slot marks slot 0, which is cheaper than a branch.
+    marks: [u8; SLOTS],
+    /// The marks at a bit for each slot, as of the last [`Table::pack`].
+    pub bits: [u8; MAX_BITSET],
+    /// The last bytes marked, folded.
+    carry: [u8; CARRY],
+}
+
+impl Table {
+    #[expect(clippy::large_stack_arrays, reason = "32 KB, once per thread, on the way to the heap")]
+    pub fn new() -> Box<Self> {
+        Box::new(Self { marks: [0; SLOTS], bits: [0; MAX_BITSET], carry: [SEPARATOR; CARRY] })
+    }
+
+    /// Makes the next bytes the start of a text.
+    pub fn start_text(&mut self) {
+        self.carry = [SEPARATOR; CARRY];
+    }
+
+    /// Marks each gram that ends in `text`, which follows the bytes marked before. Returns whether `text` is ASCII.
+    pub fn mark(&mut self, text: &[u8]) -> bool {
+        #[cfg(all(target_arch = "x86_64", not(feature = "portable")))]
+        if avx2::is_available() {
+            // SAFETY: the processor has the features, as just checked.
+            return unsafe { avx2::mark(self, text) };
+        }
+        self.mark_portably(text)
+    }
+
+    /// Moves the marks into `bits`, and returns how many of those are now set.
+    pub fn pack(&mut self) -> usize {
+        #[cfg(all(target_arch = "x86_64", not(feature = "portable")))]
+        if avx2::is_available() {
+            // SAFETY: the processor has the features, as just checked.
+            return unsafe { avx2::pack(self) };
+        }
+        self.pack_portably()
+    }
+
+    fn mark_portably(&mut self, text: &[u8]) -> bool {
+        let mut buffer = [0; CARRY + PIECE];
+        let mut seen = 0;
+        for piece in text.chunks(PIECE) {
+            buffer[..CARRY].copy_from_slice(&self.carry);
+            for (folded, &byte) in buffer[CARRY..].iter_mut().zip(piece) {
+                seen |= byte;
+                *folded = fold(byte);
+            }
+            self.mark_folded(&buffer[..CARRY + piece.len()]);
+            self.carry.copy_from_slice(&buffer[piece.len()..][..CARRY]);
+        }
+        seen.is_ascii()
+    }
+
+    fn mark_folded(&mut self, mut folded: &[u8]) {
+        let slot = |gram: &[u8; GRAM]| slot(u32::from_le_bytes(*gram)).unwrap_or(0);
+        let mut slots = [[0; BATCH / GRAM]; GRAM];
+        while let Some(batch) = folded.first_chunk::<{ CARRY + BATCH }>() {
+            // Order does not matter, so take the grams that lie end to end: they load as one vector.
+            for (offset, slots) in slots.iter_mut().enumerate() {
+                for (out, gram) in slots.iter_mut().zip(batch[offset..].as_chunks().0) {
+                    *out = slot(gram);
+                }
+            }
+            // Without the barrier, slots are extracted from vector registers one by one, which is slower than a load.
+            for &slot in std::hint::black_box(&slots).as_flattened() {
+                self.marks[slot as usize % SLOTS] = u8::MAX;
+            }
+            folded = &folded[BATCH..];
+        }
+        while let Some(gram) = folded.first_chunk() {
+            self.marks[slot(gram) as usize] = u8::MAX;
+            folded = &folded[1..];
+        }
+    }
+
+    #[expect(clippy::inline_always, reason = "inlined into an AVX2 function, it is compiled for AVX2")]
+    #[inline(always)]
+    fn pack_portably(&mut self) -> usize {
+        // Whether padding has marked this slot depends on the processor.
+        self.marks[0] = u8::MAX;
+        for (at, bits) in self.bits.iter_mut().enumerate() {
+            for bit in 0..8 {
+                *bits |= std::mem::take(&mut self.marks[bit * MAX_BITSET + at]) & 1 << bit;
+            }
+        }
+        self.bits.as_chunks().0.iter().map(|word| u64::from_ne_bytes(*word).count_ones() as usize).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_processor_marks_the_same_slots() {
+        // Every byte value, before and after letters and separators, at every position in a vector.
+        let text: Vec<u8> = (0..=u8::MAX).flat_map(|byte| [b'a', b'B', b'_', byte, b'7', byte, b' ']).collect();
+        for start in 0..64 {
+            for len in [start, 200, text.len() - start] {
+                let (mut chosen, mut portable) = (Table::new(), Table::new());
+                for part in [&text[start..][..len], b"and what follows it"] {
+                    assert_eq!(chosen.mark(part), portable.mark_portably(part));
+                }
+                assert_eq!(chosen.pack(), portable.pack_portably());
+                assert_eq!(chosen.bits, portable.bits);
+            }
+        }
+    }
+}
