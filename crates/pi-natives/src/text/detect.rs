@@ -1,10 +1,12 @@
 //! Telling a file's encoding from its bytes.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// This many bad bytes never outweigh a good sequence, which legacy text this short seldom forms by chance.
 const FEW_STRAYS: usize = 3;
+/// With fewer different letters than this the detector's guess is a toss-up, and the commonest code page is likelier.
+const ENOUGH_LETTERS: usize = 3;
 /// The detector is slow, and learns little from more.
 const SAMPLE_BYTES: usize = 8 << 10;
 /// The ASCII that is sampled on each side of other bytes: the detector scores letters by their neighbours.
@@ -83,8 +85,22 @@ impl Survey {
         if self.sequences >= self.strays || (self.sequences > 0 && self.strays <= FEW_STRAYS) {
             return UTF_8;
         }
+        if self.different_letters() < ENOUGH_LETTERS {
+            return WINDOWS_1252;
+        }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&self.sample, self.sample.len() < SAMPLE_BYTES);
         detector.guess(None, Utf8Detection::Deny)
+    }
+
+    /// The different bytes beyond ASCII that stand in words. The others are mostly signs, like `£` and `°`.
+    fn different_letters(&self) -> usize {
+        let mut seen = 0_u128;
+        for word in self.sample.split(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic()) {
+            for byte in word.iter().filter(|byte| word.len() > 1 && !byte.is_ascii()) {
+                seen |= 1 << (byte - 0x80);
+            }
+        }
+        seen.count_ones() as usize
     }
 }

@@ -5,6 +5,8 @@ mod detect;
 mod label;
 mod line_ends;
 mod reader;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use encoding_rs::Encoding;
 pub(crate) use label::{encoding_name, parse_encoding};

@@ -11,7 +11,7 @@ use super::head;
 use crate::Cancel;
 
 /// Most source files fit, and a chunk stays in the processor's cache for every pass over it.
-const CHUNK_BYTES: usize = 64 << 10;
+pub(super) const CHUNK_BYTES: usize = 64 << 10;
 
 /// A part of a file's text, with its line ends as they are and without a BOM. It may end anywhere in a line.
 #[derive(Clone, Copy)]

@@ -4,7 +4,11 @@ mod blocks;
 mod clip;
 mod find;
 mod matches;
+#[cfg(test)]
+mod oracle_tests;
 mod rows;
+#[cfg(test)]
+mod tests;
 
 use std::io::{Read, Seek};
 
@@ -37,10 +41,7 @@ pub(crate) trait TextObserver {
 /// Searches one file after another through the same buffers. Each thread has its own.
 pub(crate) struct FileSearcher<'a> {
     reader: TextReader<'a>,
-    unifier: Unifier,
-    blocks: Blocks,
-    finder: Finder<'a>,
-    rows: Rows<'a>,
+    text: TextSearcher<'a>,
     cancel: &'a Cancel,
 }
 
@@ -51,14 +52,7 @@ impl<'a> FileSearcher<'a> {
         encoding: Option<&'static Encoding>,
         cancel: &'a Cancel,
     ) -> Self {
-        Self {
-            reader: TextReader::new(encoding, cancel),
-            unifier: Unifier::new(pattern.wants_cr()),
-            blocks: Blocks::new(options.multiline),
-            finder: Finder::new(pattern, options.multiline, cancel),
-            rows: Rows::new(options, pattern.wants_cr()),
-            cancel,
-        }
+        Self { reader: TextReader::new(encoding, cancel), text: TextSearcher::new(pattern, options, cancel), cancel }
     }
 
     /// Fails only if the call is cancelled, or the rows are over the limit of a result.
@@ -73,19 +67,13 @@ impl<'a> FileSearcher<'a> {
         mut observer: Option<&mut dyn TextObserver>,
     ) -> Result<Outcome> {
         let read = self.reader.read(file, size, allow_binary, |piece: Piece| {
-            if piece.is_first {
-                self.rows.start_file(max_rows);
-            }
             if let Some(observer) = &mut observer {
                 if piece.is_first {
                     observer.restart();
                 }
                 observer.feed(piece.text.as_bytes());
             }
-            self.blocks.feed(self.unifier.unify(piece), |block| {
-                self.finder.find(block.text, &mut self.rows)?;
-                Ok(self.rows.end_block(block)?)
-            })
+            self.text.feed(piece, max_rows)
         });
         self.cancel.check()?;
         match read {
@@ -94,11 +82,40 @@ impl<'a> FileSearcher<'a> {
                     observer.finish(decoded.is_utf8);
                 }
                 let encoding = (decoded.encoding != UTF_8).then(|| encoding_name(decoded.encoding));
-                Ok(Outcome::Searched(self.rows.finish_file(encoding)))
+                Ok(Outcome::Searched(self.text.rows.finish_file(encoding)))
             }
             Err(Halt::Skip(reason)) => Ok(Outcome::Skipped(reason)),
             Err(Halt::Fail(error)) => Err(error),
         }
+    }
+}
+
+/// The stages that decoded text goes through.
+struct TextSearcher<'a> {
+    unifier: Unifier,
+    blocks: Blocks,
+    finder: Finder<'a>,
+    rows: Rows<'a>,
+}
+
+impl<'a> TextSearcher<'a> {
+    fn new(pattern: &'a Pattern, options: &'a GrepOptions, cancel: &'a Cancel) -> Self {
+        Self {
+            unifier: Unifier::new(pattern.wants_cr()),
+            blocks: Blocks::new(options.multiline),
+            finder: Finder::new(pattern, options.multiline, cancel),
+            rows: Rows::new(options, pattern.wants_cr()),
+        }
+    }
+
+    fn feed(&mut self, piece: Piece, max_rows: usize) -> Result<(), Halt> {
+        if piece.is_first {
+            self.rows.start_file(max_rows);
+        }
+        self.blocks.feed(self.unifier.unify(piece), |block| {
+            self.finder.find(block.text, &mut self.rows)?;
+            Ok(self.rows.end_block(block)?)
+        })
     }
 }
 

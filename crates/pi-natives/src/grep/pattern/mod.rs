@@ -5,6 +5,8 @@ mod matches;
 mod mend;
 mod necessary;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use grep_regex::{RegexMatcher, RegexMatcherBuilder};

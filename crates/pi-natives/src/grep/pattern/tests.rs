@@ -1,0 +1,174 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::mend::mend;
+use super::*;
+
+fn options(patterns: &[&str]) -> GrepOptions {
+    GrepOptions { patterns: patterns.iter().map(ToString::to_string).collect(), ..GrepOptions::default() }
+}
+
+fn found<'a>(options: &GrepOptions, text: &'a str) -> Vec<&'a str> {
+    let (pattern, cancel) = (Pattern::new(options).unwrap(), Cancel::default());
+    let mut matches = pattern.matches(text, &cancel);
+    std::iter::from_fn(|| matches.next().unwrap()).map(|range| &text[range]).collect()
+}
+
+fn error(options: &GrepOptions) -> Error {
+    Pattern::new(options).err().unwrap_or_else(|| panic!("{:?} compiled", options.patterns))
+}
+
+#[test]
+fn what_cannot_be_syntax_is_text() {
+    let cases = [
+        ("foo(", r"foo\("),
+        ("foo)", r"foo\)"),
+        (") {", r"\) \{"),
+        ("foo((a|b)", r"foo\((a|b)"),
+        ("foo(.*", r"foo\(.*"),
+        ("${name}", r"\$\{name\}"),
+        ("${1}", r"\$\{1\}"),
+        ("$(cat", r"\$\(cat"),
+        ("{{ name }}", r"\{\{ name \}\}"),
+        ("{{0}}", r"\{\{0\}\}"),
+        ("{0} of a{2}", r"\{0\} of a{2}"),
+        ("interface{}", r"interface\{\}"),
+        ("a{,3}", r"a\{,3\}"),
+        ("import {.*} from", r"import \{.*\} from"),
+        ("(*ptr)", r"\(\*ptr\)"),
+        ("f(**kwargs)", r"f\(\*\*kwargs\)"),
+        (r"\p{Lu}\x{41}\b{end}[({]{", r"\p{Lu}\x{41}\b{end}[({]\{"),
+        ("[](]é(", r"[](]é\("),
+        ("(?<!a)b(", r"(?<!a)b\("),
+    ];
+    for (typed, used) in cases {
+        assert_eq!(Pattern::new(&options(&[typed])).unwrap().mended(), Some(used));
+    }
+    for valid in ["foo()", "a{2,}", "a}", r"\$\{a\}", "(?x) a # (", "foo(?!bar)", r"(?<n>a)\k<n>", "(?P<n>a)(?P=n)"] {
+        assert_eq!(Pattern::new(&options(&[valid])).unwrap().mended(), None, "{valid}");
+    }
+}
+
+#[test]
+fn errors_show_the_typed_pattern_and_the_way_out() {
+    let cases = [
+        ("a[b(", r"`\[`"),
+        ("*.ts", "`.*`"),
+        ("(?:a", "Close it"),
+        ("(?=a", "literal: true"),
+        ("VALUES (?, ?)", r"`\(\?`"),
+        (r"C:\Users", r"`\\`"),
+        ("a\\", r"`\\`"),
+        ("a{3,1}", "smaller number"),
+        (r"\p{Klingon}", r"`\p{Greek}`"),
+        (r"(?-u)\xff", "`-u`"),
+        (r"a\nb", "multiline: true"),
+        ("a\nb", "multiline: true"),
+        (r"a[\n]b", "multiline: true"),
+        (r"a(?=\n)", "multiline: true"),
+        (r"(?<=a)\h", r"[ \t]"),
+        (r"(a)\2", "back reference"),
+        (r"(\w{1000}){1000}", "smaller counts"),
+    ];
+    for (typed, way_out) in cases {
+        let error = error(&options(&[typed]));
+        let message = error.to_string();
+        assert_eq!(error.code(), "ERR_INVALID_PATTERN");
+        assert!(message.contains(&format!("`{typed}`")) && message.contains(way_out), "{message}");
+    }
+    assert!(error(&options(&["fine", "[bad"])).to_string().contains("pattern `[bad`"));
+}
+
+#[test]
+fn huge_patterns_are_refused() {
+    assert_eq!(error(&options(&[&"a".repeat(65_537)])).code(), "ERR_LIMIT_EXCEEDED");
+    for nested in ["(".repeat(20_000) + &")".repeat(20_000), "(?=".repeat(9_000) + &")".repeat(9_000)] {
+        assert_eq!(error(&options(&[&nested])).code(), "ERR_INVALID_PATTERN");
+    }
+    assert_eq!(error(&options(&[&("a".to_owned() + &"*".repeat(60_000))])).code(), "ERR_INVALID_PATTERN");
+}
+
+#[test]
+fn smart_case_looks_only_at_letters_that_are_text() {
+    let text = "Foo foo";
+    for (pattern, count) in
+        [("foo", 2), ("Foo", 1), (r"f\S\p{Ll}", 2), ("[A-Z]oo", 1), ("(?P<N>f)oo", 2), ("f(?=oo)", 2)]
+    {
+        assert_eq!(found(&GrepOptions { smart_case: true, ..options(&[pattern]) }, text).len(), count, "{pattern}");
+    }
+    assert_eq!(found(&GrepOptions { smart_case: true, ignore_case: true, ..options(&["FOO"]) }, text).len(), 2);
+}
+
+#[test]
+fn a_word_has_no_word_character_on_either_side() {
+    let words = |pattern, text| found(&GrepOptions { word: true, ..options(&[pattern]) }, text);
+    assert_eq!(words("foo|foobar", "foobar foo_ éfoo (foo)"), ["foobar", "foo"]);
+    assert_eq!(words("-2", "a-2 -2"), ["-2"]);
+    assert_eq!(words(r"(\w)\1", "aab cc"), ["cc"]);
+    assert_eq!(words(r"(?<=x\.)\w+", "xx.y"), ["y"]);
+}
+
+#[test]
+fn several_patterns_do_not_disturb_each_other() {
+    assert_eq!(found(&options(&["(?i)a", "b"]), "A B b"), ["A", "b"]);
+    assert_eq!(found(&options(&["(?<n>a)", "(?<n>b)", "(?x) c # note"]), "abc"), ["a", "b", "c"]);
+    assert_eq!(found(&options(&[r"(a)\1", "c", r"(b)\1"]), "bb ab c aa"), ["bb", "c", "aa"]);
+    assert_eq!(found(&GrepOptions { literal: true, ..options(&["a.(", r"\n"]) }, r"ab( a.( \n"), ["a.(", r"\n"]);
+    assert!(found(&options(&[]), "a").is_empty());
+}
+
+#[test]
+fn the_fallback_engine_takes_long_text_but_not_endless_work() {
+    let long = "foobar é ".repeat(20_000) + "foobaz";
+    assert_eq!(found(&options(&["foo(?!bar)..."]), &long), ["foobaz"]);
+
+    let pattern = Pattern::new(&options(&[r"^(a|aa)+\1(?!a)b"])).unwrap();
+    assert!(pattern.matches(&("a".repeat(60) + "cb"), &Cancel::default()).next().is_err());
+}
+
+#[test]
+fn the_fallback_engine_keeps_its_literals_for_ruling_out() {
+    let necessary = |pattern| Pattern::new(&options(&[pattern])).unwrap().necessary().map(ToString::to_string);
+    assert_eq!(necessary("^foo(?!bar)").as_deref(), Some("(?:foo)"));
+    assert_eq!(necessary("(?<=foo)bar(?=baz)").as_deref(), Some("(?:foobarbaz)"));
+    assert_eq!(necessary("a*|b"), None);
+}
+
+fn soup() -> impl Strategy<Value = String> {
+    let parts =
+        r"( ) ( ) { } [ ] [^ \ ? * + | $ ^ . , - : < > = ! a B é 1 2 x p k b P # {2} (? (?: (?= (?<! (?x) \1 \b \K";
+    prop::collection::vec(prop::sample::select(parts.split(' ').chain([" "]).collect::<Vec<_>>()), 0..9)
+        .prop_map(|parts| parts.concat())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 2_000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn mending_only_adds_backslashes_and_leaves_valid_patterns_alone(typed in soup()) {
+        if let Some(mended) = mend(&typed) {
+            prop_assert!(typed.contains("${") || regex_syntax::parse(&typed).is_err(), "it was valid");
+            prop_assert_eq!(mended.replace('\\', ""), typed.replace('\\', ""));
+        }
+    }
+
+    #[test]
+    fn any_pattern_searches_or_is_refused(typed in soup(), text in "[aBé1 ({]{0,6}") {
+        match Pattern::new(&options(&[&typed])) {
+            Ok(_) => prop_assert!(found(&options(&[&typed]), &text).concat().len() <= text.len()),
+            Err(error) => prop_assert!(error.to_string().contains(&typed)),
+        }
+    }
+
+    #[test]
+    fn brackets_around_words_are_never_an_error(typed in "[a1 ,(){}$]{0,10}") {
+        if let Err(error) = Pattern::new(&options(&[&typed])) {
+            prop_assert!(error.to_string().contains("smaller"), "{}", error);
+        }
+    }
+}
