@@ -1,0 +1,121 @@
+// freshness: 'live'. The kinds of change that it must see are in `staleness.test.mjs`.
+
+import assert from 'node:assert/strict'
+import { beforeEach, describe, test } from 'node:test'
+import { configureFsScanCache, fsScanCacheStats, glob, grep, invalidateFsScanCache } from '@pi/natives'
+import {
+  inNewProcess,
+  letStampsAge,
+  linuxOnly,
+  makeRepo,
+  makeTree,
+  measure,
+  numbered,
+  pathsOf,
+  resetCache,
+  runScript,
+} from '../support/index.mjs'
+import { canOverflow, overflowWatcher } from './overflow.mjs'
+
+beforeEach(() => resetCache({ freshness: 'live' }))
+
+const list = (tree, options) => glob({ path: tree.root, pattern: '*', cache: true, ...options })
+const filesHolding = async (tree, pattern) => pathsOf(await grep({ path: tree.root, pattern, cache: true }))
+
+test('each call is checked against the disk, and counts as a revalidation', async () => {
+  const tree = makeTree(['a'])
+  await list(tree)
+  const { result, hits, misses, revalidations } = await measure(() => list(tree))
+  assert.deepEqual([result.cacheAgeMs, hits, misses, revalidations], [0, 0, 0, 1])
+})
+
+test("another process's changes are seen", async () => {
+  const tree = makeTree({ a: 'old' })
+  await letStampsAge()
+  assert.deepEqual(await filesHolding(tree, 'new'), [])
+  await runScript(`import fs from 'node:fs'; for (const name of 'ab') fs.writeFileSync(name, 'new')`, {
+    cwd: tree.root,
+  })
+  assert.deepEqual(await filesHolding(tree, 'new'), ['a', 'b'])
+})
+
+test("a listing made under 'ttl' is not trusted after a switch to 'live', nor one that was away from it", async () => {
+  const tree = makeTree(['d/a'])
+  for (const name of ['d/b', 'd/c']) {
+    configureFsScanCache({ freshness: 'ttl' })
+    await list(tree)
+    tree.write(name)
+    configureFsScanCache({ freshness: 'live' })
+    assert.ok(pathsOf(await list(tree)).includes(name))
+  }
+})
+
+test('listings that share folders each see a change, even after one of them is evicted', async () => {
+  const tree = makeTree(['sub/a'])
+  configureFsScanCache({ maxEntries: 2 })
+  const inner = { path: tree.path('sub') }
+  await list(tree, { hidden: true })
+  await list(tree)
+  await list(tree, inner)
+  tree.write('sub/b')
+  assert.deepEqual(pathsOf(await list(tree, inner)), ['a', 'b'])
+  assert.deepEqual(pathsOf(await list(tree)), ['sub', 'sub/a', 'sub/b'])
+})
+
+test('a file that gains a hard link in the tree is seen under both names when either is edited', async () => {
+  const tree = makeTree({ 'a/f': 'old', 'b/': '' })
+  await letStampsAge()
+  assert.deepEqual(await filesHolding(tree, 'new'), [])
+  tree.hardLink('a/f', 'b/g').write('b/g', 'new')
+  assert.deepEqual(await filesHolding(tree, 'new'), ['a/f', 'b/g'])
+})
+
+test('changes that come after the event queue has filled are seen, and so are later ones', canOverflow, async () => {
+  const tree = makeTree({ 'quiet/edited': 'old', 'quiet/removed': 'new', 'noisy/': '' })
+  await letStampsAge()
+  assert.deepEqual(await filesHolding(tree, 'new'), ['quiet/removed'])
+  overflowWatcher(tree.path('noisy/a'), tree.path('noisy/b'))
+  tree.write('quiet/edited', 'new').remove('quiet/removed').write('made/f', 'new')
+  assert.deepEqual(await filesHolding(tree, 'new'), ['made/f', 'quiet/edited'])
+  assert.deepEqual(await filesHolding(tree.write('made/g', 'new'), 'new'), ['made/f', 'made/g', 'quiet/edited'])
+})
+
+describe('watches', linuxOnly, () => {
+  const watches = () => fsScanCacheStats().watches
+
+  test('cover the folders that are listed, and no pruned one', async () => {
+    const folders = ['src', 'out', 'node_modules', '.hidden'].flatMap((top) => numbered(30, (n) => `${top}/${n}/`))
+    await list(makeRepo(folders).write('.gitignore', 'out'))
+    assert.ok(watches() >= 32 && watches() < 60, `${watches()} watches`)
+  })
+
+  test('are released with their folder or their listing', async () => {
+    const tree = makeTree(numbered(30, (n) => `many/${n}/`))
+    configureFsScanCache({ maxEntries: 1 })
+    await list(tree)
+    await list(makeTree())
+    assert.ok(watches() < 15, `${watches()} watches after an eviction`)
+
+    await list(tree)
+    await list(tree.rename('many', '.moved'))
+    assert.ok(watches() < 15, `${watches()} watches after the folders left the listing`)
+
+    invalidateFsScanCache()
+    assert.equal(watches(), 0)
+  })
+
+  test("are not made for an uncached call, or under 'ttl'", async () => {
+    await list(makeTree(['d/']), { cache: false })
+    configureFsScanCache({ freshness: 'ttl' })
+    await list(makeTree(['d/']))
+    assert.equal(watches(), 0)
+  })
+
+  test('keep no process alive', async () => {
+    const watch = async ({ glob, fsScanCacheStats }, path) => {
+      await glob({ path, pattern: '*', cache: true })
+      return fsScanCacheStats().watches
+    }
+    assert.ok((await inNewProcess(watch, makeTree(['d/']).root, { env: { FS_SCAN_FRESHNESS: 'live' } })) >= 2)
+  })
+})
