@@ -171,13 +171,10 @@ impl Builder {
     pub fn add(&mut self, route: &Route, any_depth: bool, budget: &mut Budget) -> Result<()> {
         let mut at = if any_depth && !route.anchored { self.deep(START) } else { START };
         for tokens in &route.segments {
-            let crossings = crossings(tokens);
-            at = if crossings.is_empty() {
-                self.follow(at, Segment::new(tokens))
-            } else if tokens.iter().all(|token| *token == Token::Star) {
-                self.deep(at)
-            } else {
-                self.cross(at, tokens, &crossings, budget)?
+            at = match tokens[..] {
+                [Token::DoubleStar] => self.deep(at),
+                _ if tokens.contains(&Token::DoubleStar) => self.cross(at, tokens, budget)?,
+                _ => self.follow(at, Segment::new(tokens)),
             };
         }
         if self.states[at as usize].stays {
@@ -230,10 +227,11 @@ impl Builder {
 
     /// Adds a segment such as `a**b`, which is `a*b` or `a*/**/*b`. Each `**` gets a state for being inside it, and
     /// an edge leads from the start, and from each of these, to every later one and to the end.
-    fn cross(&mut self, from: u32, tokens: &[Token], crossings: &[usize], budget: &mut Budget) -> Result<u32> {
+    fn cross(&mut self, from: u32, tokens: &[Token], budget: &mut Budget) -> Result<u32> {
         let mut starts = vec![(from, 0)];
         let mut target = from;
-        for end in crossings.iter().copied().map(Some).chain([None]) {
+        let crossings = (0..tokens.len()).filter(|&at| tokens[at] == Token::DoubleStar);
+        for end in crossings.map(Some).chain([None]) {
             target = self.add_state(end.is_some());
             for &(state, start) in &starts {
                 let tokens = &tokens[start..end.map_or(tokens.len(), |star| star + 1)];
@@ -244,10 +242,4 @@ impl Builder {
         }
         Ok(target)
     }
-}
-
-/// Where each run of two or more stars starts.
-fn crossings(tokens: &[Token]) -> Vec<usize> {
-    let is_star = |at: usize| tokens.get(at) == Some(&Token::Star);
-    (0..tokens.len()).filter(|&at| is_star(at) && is_star(at + 1) && (at == 0 || !is_star(at - 1))).collect()
 }

@@ -12,6 +12,8 @@ mod fold;
 mod route;
 mod segment;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
@@ -148,7 +150,7 @@ impl PathFilter {
 fn routes(pattern: &str, body: &str, spec: &FilterSpec, budget: &mut Budget) -> Result<Vec<Route>> {
     limits::check_pattern(pattern)?;
     syntax::refuse_leading_extglob(pattern)?;
-    let body = route::without_root(Folded::default().of(body, false), spec.roots);
+    let body = route::escape_root(Folded::default().of(body, false), spec.roots);
     if body.is_empty() {
         return Ok(vec![Route::everything()]);
     }

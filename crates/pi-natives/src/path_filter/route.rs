@@ -1,10 +1,12 @@
 //! One expansion of a pattern, as segments under the root.
 
-use std::path::Path;
+use std::path::{Path, is_separator};
+
+use unicode_normalization::UnicodeNormalization;
 
 use super::FilterSpec;
 use super::fold::Folded;
-use super::syntax::Token;
+use super::syntax::{ESCAPABLE, Token, escape_glob};
 
 pub(super) struct Route {
     /// Never empty, and none is empty, `.` or `..`.
@@ -52,7 +54,7 @@ impl Route {
     /// Turns `a/` into `a/**`.
     pub fn take_contents(&mut self) {
         if self.folders_only {
-            self.segments.push(vec![Token::Star, Token::Star]);
+            self.segments.push(vec![Token::DoubleStar]);
             self.folders_only = false;
         }
     }
@@ -69,40 +71,38 @@ impl Route {
 const OUTSIDE: &str = "it is an absolute path outside the search root. \
     Write it relative to the root, without the leading `/`, or set `path` to a folder that holds it";
 
-/// Puts `.` in place of a root that `pattern` starts with to the letter, whatever glob syntax its names hold.
-pub(super) fn without_root(pattern: &str, roots: &[&Path]) -> String {
-    let is_separator = |c| c == '/' || c == '\\';
-    let under = |root: &&Path| {
-        let root = root.to_string_lossy();
-        let mut folded = Folded::default();
-        let mut rest = pattern.chars();
-        for expected in folded.of(root.trim_end_matches(std::path::is_separator), false).chars() {
-            rest.next().filter(|&c| c == expected || (is_separator(c) && std::path::is_separator(expected)))?;
-        }
-        Some(rest.as_str()).filter(|rest| rest.is_empty() || rest.starts_with('/') || is_backslash_separator(rest))
+/// Escapes a root that `pattern` starts with to the letter, since its names may look like glob syntax.
+pub(super) fn escape_root(pattern: &str, roots: &[&Path]) -> String {
+    let escape = |root: &&Path| {
+        let root: String = root.to_string_lossy().replace(is_separator, "/").trim_end_matches('/').nfc().collect();
+        let (start, rest) = pattern.split_at_checked(root.len())?;
+        let ends_here = rest.is_empty() || rest.starts_with('/') || is_backslash_separator(rest);
+        (ends_here && start.replace(is_separator, "/") == root).then(|| escape_glob(&root) + rest)
     };
-    let could_be_absolute = !pattern.is_empty() && (cfg!(windows) || pattern.starts_with(is_separator));
-    let rest = roots.iter().filter(|root| could_be_absolute && root.is_absolute()).find_map(under);
-    rest.map_or_else(|| pattern.to_owned(), |rest| format!(".{rest}"))
+    roots.iter().filter(|root| root.is_absolute()).find_map(escape).unwrap_or_else(|| pattern.to_owned())
 }
 
 fn is_backslash_separator(text: &str) -> bool {
-    text.strip_prefix('\\').is_some_and(|rest| !rest.starts_with(super::syntax::ESCAPABLE))
+    text.strip_prefix('\\').is_some_and(|rest| !rest.starts_with(ESCAPABLE))
 }
 
 /// How many of `segments` name `root`, if they start with it.
 fn root_depth(segments: &[&[Token]], root: &Path, ignore_case: bool) -> Option<usize> {
     let ignore_case = ignore_case || cfg!(windows);
     let root = root.is_absolute().then(|| root.to_string_lossy())?;
-    let mut depth = 0;
-    for name in root.split(std::path::is_separator).filter(|name| !name.is_empty() && *name != ".") {
-        let segment = literal(segments.get(depth)?)?;
-        if Folded::default().of(&segment, ignore_case) != Folded::default().of(name, ignore_case) {
-            return None;
+    let mut names = Vec::new();
+    for name in root.split(is_separator) {
+        match name {
+            "" | "." => {}
+            ".." => names.truncate(names.len().saturating_sub(1)),
+            _ => names.push(name),
         }
-        depth += 1;
     }
-    Some(depth)
+    let same = |(segment, name): (&&[Token], &&str)| {
+        literal(segment)
+            .is_some_and(|text| Folded::default().of(&text, ignore_case) == Folded::default().of(name, ignore_case))
+    };
+    segments.get(..names.len())?.iter().zip(&names).all(same).then_some(names.len())
 }
 
 fn literal(segment: &[Token]) -> Option<String> {

@@ -26,8 +26,8 @@ impl Segment {
             match (token, parts.last_mut()) {
                 (Token::Char(c), Some(Part::Text(text))) => text.push(*c),
                 (Token::Char(c), _) => parts.push(Part::Text(c.to_string())),
-                (Token::Star, Some(Part::Star)) | (Token::Separator, _) => {}
-                (Token::Star, _) => parts.push(Part::Star),
+                (Token::Star | Token::DoubleStar, Some(Part::Star)) | (Token::Separator, _) => {}
+                (Token::Star | Token::DoubleStar, _) => parts.push(Part::Star),
                 (Token::AnyChar, _) => parts.push(Part::AnyChar),
                 (Token::Class(class), _) => parts.push(Part::Class(Arc::clone(class))),
             }

@@ -18,6 +18,8 @@ pub(super) enum Token {
     Char(char),
     Separator,
     Star,
+    /// Written as `**`. Two stars that meet only by brace expansion do not cross segments.
+    DoubleStar,
     AnyChar,
     Class(Arc<Class>),
 }
@@ -56,6 +58,10 @@ pub(super) fn parse<'a>(text: &'a str, ignore_case: bool, pattern: &str) -> Resu
                 length = escape_length;
             }
             (_, '/' | '\\') => program.push(Token::Separator),
+            (_, '*') if rest.starts_with("**") => {
+                program.push(Token::DoubleStar);
+                length = rest.len() - rest.trim_start_matches('*').len();
+            }
             (_, '*') => program.push(Token::Star),
             (_, '?') => program.push(Token::AnyChar),
             (_, '[') if at >= unclosed_until => match Class::parse(rest, ignore_case) {

@@ -7,6 +7,8 @@ mod config_syntax;
 mod repository;
 mod rule_set;
 mod sketch;
+#[cfg(test)]
+mod tests;
 mod wildmatch;
 
 use std::path::Path;
