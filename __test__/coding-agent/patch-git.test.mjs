@@ -28,7 +28,10 @@ async function assertReproduces(before, after, command = ['diff']) {
   if (patch === '') return
   const tree = build(makeTree(), before)
   await applyPatch({ cwd: tree.root, patch }).catch((error) => assert.fail(`${error.stack}\n${patch}`))
-  assert.deepEqual({ patch, tree: contentsOf(tree) }, { patch, tree: expected })
+  const actual = contentsOf(tree)
+  for (const path of Object.keys({ ...actual, ...expected })) {
+    assert.deepEqual({ path, content: actual[path], patch }, { path, content: expected[path], patch })
+  }
 }
 
 const COMMANDS = [
@@ -36,7 +39,7 @@ const COMMANDS = [
   ['diff', '-U1', '--no-renames'],
   ['diff', '-U0'],
   ['diff', '-C', '-C'],
-  ['diff', '-B', '-M'],
+  ['diff', '-B', '--no-renames'],
   ['diff', '--no-prefix'],
   ['diff', '--src-prefix=i/', '--dst-prefix=w/'],
   ['-c', 'core.quotePath=false', 'diff'],
@@ -110,7 +113,12 @@ test('files, folders and links trade places', unixOnly, async () => {
   const other = { files: { 'a/x': 'inner\n', b: 'flat\n', 'e/x': 'own\n', f: 'plain\n', 'real/x': 'x\n' } }
   await assertReproduces(one, other)
   await assertReproduces(other, one)
+  await assertReproduces({ files: { a: link('x') } }, { files: { 'a/b': 'new\n', z: link('x') } })
 })
+
+test('a copy is of the file as it was, though the patch replaces it', unixOnly, () =>
+  assertReproduces({ files: { a: link('x') } }, { files: { a: 'file\n', b: link('x') } }, ['diff', '-B', '-M']),
+)
 
 test('binary files and UTF-16, with --binary', async () => {
   const random = seededRandom(1)

@@ -36,7 +36,8 @@ export function applyBinaryPatch(old: Buffer, { oldId, newId, data }: BinaryPatc
   }
 }
 
-function hasId(bytes: Buffer, id: string): boolean {
+/** Whether git would give these bytes this name, in either of its hashes. */
+export function hasId(bytes: Buffer, id: string): boolean {
   if (/^0+$/.test(id)) return bytes.length === 0
   const idBy = (hash: string) => createHash(hash).update(`blob ${bytes.length}\0`).update(bytes).digest('hex')
   return (id.length <= SHA1_DIGITS && idBy('sha1').startsWith(id)) || idBy('sha256').startsWith(id)

@@ -13,11 +13,12 @@ interface HunkLine extends Line {
   sign: string
 }
 
-export function applyHunks(text: string, hunks: StructuredPatchHunk[], name: string): string {
+/** `isOriginal` says that the hunks are known to be made from `text`. */
+export function applyHunks(text: string, hunks: StructuredPatchHunk[], name: string, isOriginal: boolean): string {
   const ends = new LineEnds(text)
   // To git, a file with CR line ends is one long line.
   const hasCr = hunks.some((hunk) => hunk.lines.some((line) => line.includes('\r')))
-  const lines = hasCr ? splitLines(text) : ends.split(text)
+  const lines = hasCr || isOriginal ? splitLines(text) : ends.split(text)
   const pieces: Line[][] = []
   let done = 0
   let drift = 0
@@ -34,7 +35,7 @@ export function applyHunks(text: string, hunks: StructuredPatchHunk[], name: str
     const found = lines.slice(start, start + old.length)
     const isExact = old.every(({ end }, offset) => end === found[offset]?.end)
     // A hunk without old lines shows nothing about line ends, unless it brings its own.
-    const isLiteral = isExact && (old.length > 0 || hasCr)
+    const isLiteral = isExact && (old.length > 0 || hasCr || isOriginal)
     const nearby = lines[start]?.end || lines[start - 1]?.end || ends.usual
     const added = isLiteral ? hunkLines.filter(({ sign }) => sign !== '-') : adapted(hunkLines, found, nearby)
     pieces.push(lines.slice(done, start), added)

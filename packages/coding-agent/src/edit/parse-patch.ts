@@ -12,6 +12,8 @@ export interface FilePatch {
   from: string
   to: string
   hunks: StructuredPatchHunk[]
+  /** Git's name for the content that the hunks were made from. */
+  oldId?: string
   isLink: boolean
   /** Takes the place of hunks. */
   binary?: BinaryPatch
@@ -105,7 +107,8 @@ function gitFilePatch(section: string, entry: StructuredPatch): FilePatch {
   if (action === 'modify' && entry.hunks.length === 0 && !binary && !entry.newMode) throw invalid(`${to} has no hunk`)
   const executable = entry.newMode === undefined ? undefined : (Number.parseInt(entry.newMode, 8) & 0o100) !== 0
   const isLink = mode === LINK_MODE
-  return { action, from: checked(from), to: checked(to), hunks: entry.hunks, isLink, binary, executable }
+  const oldId = /\nindex ([0-9a-f]{7,})\.\./.exec(header)?.[1]
+  return { action, from: checked(from), to: checked(to), hunks: entry.hunks, oldId, isLink, binary, executable }
 }
 
 function binaryPatch(header: string, action: FilePatch['action'], name: string): BinaryPatch | undefined {

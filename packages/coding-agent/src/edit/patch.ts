@@ -5,7 +5,7 @@ import * as expect from '../expect.js'
 import { mutate, type Transaction } from '../workspace/mutate.js'
 import { readBytes } from '../workspace/read.js'
 import type { Place, Workspace, WorkspaceOptions } from '../workspace/workspace.js'
-import { applyBinaryPatch } from './binary-patch.js'
+import { applyBinaryPatch, hasId } from './binary-patch.js'
 import { applyHunks } from './hunks.js'
 import { type FilePatch, parseFilePatches } from './parse-patch.js'
 import { BOM, decodeFile, type EncodingOption, encodeFile, expectFaithful } from './text-file.js'
@@ -33,12 +33,21 @@ export async function applyPatch(options: ApplyPatchOptions): Promise<ApplyPatch
   const { cwd, encoding } = expect.options(options)
   const patches = parseFilePatches(expect.text('patch', options.patch))
   return mutate(cwd, async (workspace, transaction) => {
-    const draft = new Draft(workspace, encoding)
+    const draft = new Draft(workspace, await vacatedBy(patches, workspace), encoding)
     const files: PatchedFile[] = []
     for (const patch of patches) files.push(await draft.apply(patch))
     await draft.commit(transaction)
     return { files }
   })
+}
+
+/** Needed up front: git lists `a/b` before the rename that moves a link named `a` out of its way. */
+async function vacatedBy(patches: FilePatch[], workspace: Workspace): Promise<Set<string>> {
+  const vacated = new Set<string>()
+  for (const { action, from } of patches) {
+    if (action === 'delete' || action === 'rename') vacated.add((await workspace.locate(from, { follow: false })).real)
+  }
+  return vacated
 }
 
 interface Content {
@@ -60,11 +69,13 @@ interface Written {
 /** The tree as the patch will leave it, held in memory until every hunk is known to fit. */
 class Draft {
   readonly #workspace: Workspace
+  readonly #vacated: Set<string>
   readonly #encoding: string | undefined
   readonly #written = new Map<string, Written>()
   readonly #removed = new Map<string, Place>()
 
-  constructor(workspace: Workspace, encoding: string | undefined) {
+  constructor(workspace: Workspace, vacated: Set<string>, encoding: string | undefined) {
+    this.#vacated = vacated
     this.#workspace = workspace
     this.#encoding = encoding
   }
@@ -73,7 +84,8 @@ class Draft {
     const { action } = patch
     // An edit goes through a link and keeps it. Everything else means the link itself.
     const follow = action === 'modify' && !patch.isLink
-    const to = await this.#workspace.locate(patch.to, { follow, absent: this.#removed })
+    const absent = action === 'modify' ? this.#removed : this.#vacated
+    const to = await this.#workspace.locate(patch.to, { follow, absent })
     if (action === 'add') {
       const empty = { bytes: Buffer.alloc(0), isLink: patch.isLink, origin: { ...to, stats: undefined } }
       await this.#put(to, await this.#patched(empty, patch), false)
@@ -134,9 +146,10 @@ class Draft {
     if (hunks.length === 0) return { ...content, executable }
 
     const file = expectFaithful(await decodeFile(content.origin, content.bytes, this.#encoding), patch.from)
+    const isOriginal = patch.oldId !== undefined && hasId(content.bytes, patch.oldId)
     // Git shows a BOM as part of the first line, and may remove it. A model does not see it.
-    const showsBom = file.hasBom && hunks[0]?.lines.find((line) => !line.startsWith('+'))?.[1] === BOM
-    const text = applyHunks(showsBom ? BOM + file.text : file.text, hunks, patch.from)
+    const showsBom = file.hasBom && (isOriginal || hunks[0]?.lines.find((line) => !line.startsWith('+'))?.[1] === BOM)
+    const text = applyHunks(showsBom ? BOM + file.text : file.text, hunks, patch.from, isOriginal)
     const hasBom = file.hasBom && (!showsBom || file.encoding !== 'utf-8') && patch.action !== 'delete'
     return { ...content, executable, bytes: encodeFile(text, { ...file, hasBom }, patch.to) }
   }
@@ -146,7 +159,7 @@ class Draft {
     if (content.isLink) {
       const target = expect.path(`the target of ${place.name}`, content.bytes.toString())
       const path = isAbsolute(target) ? target : `${dirname(place.name)}/${target}`
-      await this.#workspace.locate(path, { follow: false, absent: this.#removed })
+      await this.#workspace.locate(path, { follow: false, absent: this.#vacated })
     }
     this.#written.set(place.real, { place, content, isInPlace })
   }
