@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::query::Word;
 use super::text::{Role, Text};
 
 pub(super) type Cost = i32;
@@ -132,30 +133,40 @@ struct Cell {
 
 const UNREACHED: Cell = Cell { unbroken: NEVER, next: 0, broken: NEVER };
 
-/// Finds the cheapest readings of one word.
-pub(super) struct Reader<'a> {
-    word: &'a [char],
-    /// Chains the word's indices, last first, by their character's low bits. Counts from 1, and 0 ends a chain.
+/// One typed character.
+struct Key {
+    c: char,
+    follows_space: bool,
+    /// The previous key in this one's chain.
+    link: u16,
+}
+
+/// Finds the cheapest readings of a word, or of several in a given order.
+pub(super) struct Reader {
+    keys: Vec<Key>,
+    /// Chains the keys, last first, by their character's low bits. Links count from 1, and 0 ends a chain.
     chain_heads: [u16; 128],
-    chain: Vec<u16>,
     after_folder: Vec<Cell>,
-    in_folder: Cost,
+    pub in_folder: Cost,
     cells: Vec<Cell>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(word: &'a [char]) -> Self {
-        let mut chain_heads = [0; 128];
-        let chain = (1..).zip(word).map(|(link, &c)| std::mem::replace(&mut chain_heads[c as usize % 128], link));
-        let (chain, cells) = (chain.collect(), vec![UNREACHED; word.len()]);
-        Self { word, chain_heads, chain, after_folder: cells.clone(), in_folder: NEVER, cells }
+impl Reader {
+    pub fn new<'a>(words: impl IntoIterator<Item = &'a Word>) -> Self {
+        let (mut keys, mut chain_heads) = (Vec::new(), [0; 128]);
+        for (index, &c) in words.into_iter().flat_map(|word| word.chars.iter().enumerate()) {
+            let link = std::mem::replace(&mut chain_heads[c as usize % 128], keys.len() as u16 + 1);
+            keys.push(Key { c, follows_space: index == 0, link });
+        }
+        let cells = vec![UNREACHED; keys.len()];
+        Self { keys, chain_heads, after_folder: cells.clone(), in_folder: NEVER, cells }
     }
 
     pub fn read_folder(&mut self, text: &Text, tolls: &Tolls) {
         self.cells.fill(UNREACHED);
         self.in_folder = self.sweep(text, tolls, 0..text.name_start);
         self.after_folder.copy_from_slice(&self.cells);
-        self.after_folder[self.word.len() - 1] = UNREACHED;
+        self.after_folder[self.keys.len() - 1] = UNREACHED;
     }
 
     pub fn read_name(&mut self, text: &Text, tolls: &Tolls) -> Reading {
@@ -168,8 +179,9 @@ impl<'a> Reader<'a> {
             let c = text.chars[at];
             let mut link = self.chain_heads[c as usize % 128];
             while let Some(index) = usize::from(link).checked_sub(1) {
-                link = self.chain[index];
-                if self.word[index] != c {
+                let key = &self.keys[index];
+                link = key.link;
+                if key.c != c {
                     continue;
                 }
                 let cost = if index == 0 {
@@ -177,14 +189,21 @@ impl<'a> Reader<'a> {
                 } else {
                     let previous = self.cells[index - 1];
                     let resumed = previous.broken + tolls.before[at] + to_land(text.roles[at]);
-                    resumed.min(if previous.next == at { previous.unbroken } else { NEVER })
+                    if key.follows_space {
+                        // The space stands for the jump.
+                        resumed - TO_START
+                    } else if previous.next == at {
+                        resumed.min(previous.unbroken)
+                    } else {
+                        resumed
+                    }
                 };
                 let broken = self.cells[index].broken.min(cost + to_leave(text, at + 1) - tolls.before[at + 1]);
                 self.cells[index] = Cell { unbroken: cost, next: at + 1, broken };
             }
         }
         // What is built on `NEVER` stays near it.
-        let cost = self.cells[self.word.len() - 1].broken + tolls.before[range.end];
+        let cost = self.cells[self.keys.len() - 1].broken + tolls.before[range.end];
         if cost < NEVER / 2 { cost } else { NEVER }
     }
 }

@@ -50,11 +50,14 @@ impl Query {
 
     /// Each distinct query that lacks one character of a word that may have a slip.
     pub(super) fn shortenings(&self) -> impl Iterator<Item = Self> {
-        self.words.iter().enumerate().filter(|(_, word)| word.may_slip).flat_map(move |(index, Word { chars, .. })| {
-            (0..chars.len()).filter(|&at| chars.get(at + 1) != Some(&chars[at])).map(move |at| {
-                let mut words: Vec<_> = self.words.iter().map(|word| word.chars.clone()).collect();
-                words[index].remove(at);
-                Self::of_words(words)
+        self.words.iter().enumerate().filter(|(_, word)| word.may_slip).flat_map(move |(index, word)| {
+            let typed: Vec<char> = word.chars.iter().copied().nfc().collect();
+            (0..typed.len()).filter_map(move |at| {
+                (typed.get(at + 1) != Some(&typed[at])).then(|| {
+                    let mut words: Vec<_> = self.words.iter().map(|word| word.chars.clone()).collect();
+                    words[index] = typed[..at].iter().chain(&typed[at + 1..]).copied().nfd().collect();
+                    Self::of_words(words)
+                })
             })
         })
     }

@@ -86,9 +86,7 @@ fn merge(typed: Found, slipped: Found, limit: usize) -> Found {
     let mut all = [typed.contenders, slipped.contenders].concat();
     all.sort_unstable_by_key(|it| (it.dir, it.entry, Reverse(it.grade), it.has_slip));
     all.dedup_by_key(|it| (it.dir, it.entry));
-    let mut top = Top::new(limit);
-    all.into_iter().for_each(|contender| top.offer(contender));
-    Found { contenders: top.finish(), total: typed.total + slipped.total }
+    Found { contenders: Top::of(all, limit), total: typed.total + slipped.total }
 }
 
 fn locate<'a>(dirs: &[&'a Dir], contender: &Contender) -> (&'a Dir, Entry) {

@@ -68,7 +68,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                 for (at, (&entry, &mask)) in dir.entries.iter().zip(masks.names).enumerate() {
                     if sieve.matches(dir, entry, mask) && (self.admits)(index, entry) {
                         tally.total += 1;
-                        if grader.ceiling(dir, entry) >= tally.top.floor && !self.cancel.is_cancelled() {
+                        if grader.may_reach(tally.top.floor, dir, entry, mask) && !self.cancel.is_cancelled() {
                             tally.offer(grader.grade(dir, entry), index, at, false);
                         }
                     }
@@ -122,11 +122,8 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
             }
         });
         self.cancel.check()?;
-        let (mut top, mut total) = (Top::new(self.limit), 0);
-        for (_, tally) in states {
-            total += tally.total;
-            tally.top.finish().into_iter().for_each(|contender| top.offer(contender));
-        }
-        Ok(Found { contenders: top.finish(), total })
+        let total = states.iter().map(|(_, tally)| tally.total).sum();
+        let contenders = states.into_iter().flat_map(|(_, tally)| tally.top.finish());
+        Ok(Found { contenders: Top::of(contenders, self.limit), total })
     }
 }

@@ -1,6 +1,6 @@
 //! Grades a path: by its tier if the query spells the start of its name, or else by the cost of its words.
 
-use super::cost::{Cost, NAME_WORD, NEVER, Reader, Reading, Tolls};
+use super::cost::{Cost, FROM_FOLDER, NAME_MISSED, NAME_WORD, NEVER, Reader, Reading, Tolls};
 use super::query::Query;
 use super::sieve::is_directory;
 use super::slip::SlipFinder;
@@ -22,17 +22,21 @@ const WHOLE_PATH: Grade = 5 * TIER;
 
 /// Among prefixes, one level outweighs any name's length: `pro` means `projects/` before a deep `proc.c`.
 const PREFIX_LEVEL: Grade = 256;
-/// The grade of a fuzzy match that costs nothing. Several words that share a name's word can cost less than that.
-const FUZZY: Cost = (TIER - TIER / 16) as Cost;
-/// One word is the very stem and the others are in folders. Outweighs a name that merely has all the words.
-const STEM_AND_FOLDERS: Cost = 2 * NAME_WORD;
+/// The grade of a fuzzy match that costs nothing. It leaves room for the one bonus.
+const FUZZY: Cost = (TIER - 1) as Cost - STEM_AND_FOLDERS;
+/// For each further word, when words are read apart. Two may then claim one word of the name, and this takes that back.
+const DISORDER: Cost = 3 * NAME_WORD / 2;
+/// One word is the very stem and the others are in folders. Just enough for `net foo` to mean `net/foo.c` before
+/// `foo_net.c`, and that before `netfilter/foo.c`. A folder gets one less, as most searches are for files.
+const STEM_AND_FOLDERS: Cost = FROM_FOLDER + 2;
 
 /// Grades the paths of one folder after another.
 pub(super) struct Grader<'a> {
     query: &'a Query,
     pub text: Text,
     pub tolls: Tolls,
-    readers: Vec<Reader<'a>>,
+    /// One for each word. Then, if there are several, for all of them as typed and in reverse.
+    readers: Vec<Reader>,
     readings: Vec<Reading>,
     /// The work for a folder waits until one of its names needs it.
     has_folder: bool,
@@ -41,11 +45,15 @@ pub(super) struct Grader<'a> {
 
 impl<'a> Grader<'a> {
     pub fn new(query: &'a Query) -> Self {
+        let mut readers: Vec<_> = query.words.iter().map(|word| Reader::new([word])).collect();
+        if readers.len() > 1 {
+            readers.extend([Reader::new(&query.words), Reader::new(query.words.iter().rev())]);
+        }
         Self {
             query,
             text: Text::new(query.has_accents),
             tolls: Tolls::default(),
-            readers: query.words.iter().map(|word| Reader::new(&word.chars)).collect(),
+            readers,
             readings: Vec::new(),
             has_folder: false,
             has_read_folder: false,
@@ -70,9 +78,24 @@ impl<'a> Grader<'a> {
         self.tolls.set_name(&self.text);
     }
 
-    /// No name in this folder grades higher. Cheap, so that most matches need no more work than being counted.
+    /// Whether a match could reach `floor`. Cheap, so that most matches need no more work than being counted.
     #[inline]
-    pub fn ceiling(&self, dir: &Dir, entry: Entry) -> Grade {
+    pub fn may_reach(&mut self, floor: Grade, dir: &Dir, entry: Entry, mask: u64) -> bool {
+        if floor >= TIER {
+            return self.tier_ceiling(dir, entry) >= floor;
+        }
+        match &self.query.words[..] {
+            // Without the last character, the name has no part in the match.
+            [word] if word.masks_from[word.chars.len() - 1] & mask == 0 => {
+                self.read_folder(dir);
+                fuzzy_grade(i64::from(self.readers[0].in_folder + NAME_MISSED)) >= floor
+            }
+            _ => true,
+        }
+    }
+
+    #[inline]
+    fn tier_ceiling(&self, dir: &Dir, entry: Entry) -> Grade {
         let typed = &self.query.chars[self.query.name_start..];
         let name = dir.name(entry).as_bytes();
         for (&byte, &c) in name.iter().zip(typed) {
@@ -92,8 +115,8 @@ impl<'a> Grader<'a> {
     pub fn grade(&mut self, dir: &Dir, entry: Entry) -> Grade {
         self.load(dir, entry);
         self.tier(dir).unwrap_or_else(|| {
-            self.read();
-            self.grade_readings().unwrap_or(1)
+            self.read(dir);
+            self.grade_readings(entry).unwrap_or(1)
         })
     }
 
@@ -105,14 +128,14 @@ impl<'a> Grader<'a> {
             let slipped = finder.read_name(&self.text, &self.tolls);
             if slipped.cheapest(&self.tolls) < NEVER {
                 if !std::mem::replace(&mut has_slip, true) {
-                    self.read();
+                    self.read(dir);
                 }
                 let reading = &mut self.readings[*word];
                 reading.in_name = reading.in_name.min(slipped.in_name);
                 reading.in_folder = reading.in_folder.min(slipped.in_folder);
             }
         }
-        if has_slip { self.grade_readings() } else { None }
+        if has_slip { self.grade_readings(entry) } else { None }
     }
 
     fn tier(&self, dir: &Dir) -> Option<Grade> {
@@ -130,31 +153,43 @@ impl<'a> Grader<'a> {
         }
     }
 
-    fn read(&mut self) {
+    fn read_folder(&mut self, dir: &Dir) {
         if !std::mem::replace(&mut self.has_read_folder, true) {
-            self.readers.iter_mut().for_each(|reader| reader.read_folder(&self.text, &self.tolls));
+            self.load_folder(dir);
+            for reader in &mut self.readers {
+                reader.read_folder(&self.text, &self.tolls);
+            }
         }
+    }
+
+    fn read(&mut self, dir: &Dir) {
+        self.read_folder(dir);
         self.readings.clear();
         self.readings.extend(self.readers.iter_mut().map(|reader| reader.read_name(&self.text, &self.tolls)));
     }
 
     /// `None` if a word has no reading.
-    fn grade_readings(&self) -> Option<Grade> {
-        // Each reading pays for all of the name that it leaves out, but the name is there only once.
-        let name = i64::from(self.tolls.of_name());
-        let mut cost = name;
-        for reading in &self.readings {
-            let cheapest = Some(reading.cheapest(&self.tolls)).filter(|&cost| cost < NEVER)?;
-            cost += i64::from(cheapest) - name;
-        }
-        if self.readings.len() > 1 {
-            let in_folders: i64 = self.readings.iter().map(|reading| i64::from(reading.in_folder)).sum();
-            for stem in self.readings.iter().filter(|reading| reading.in_name == 0) {
-                cost = cost.min(in_folders - i64::from(stem.in_folder + STEM_AND_FOLDERS));
+    fn grade_readings(&self, entry: Entry) -> Option<Grade> {
+        let cheapest =
+            |reading: &Reading| Some(reading.cheapest(&self.tolls)).filter(|&cost| cost < NEVER).map(i64::from);
+        let (words, sequences) = self.readings.split_at(self.query.words.len());
+        let mut cost = words.iter().map(cheapest).sum::<Option<i64>>()?;
+        if let others @ 1.. = words.len() as i64 - 1 {
+            // Each word paid for all of the name that it leaves out, but the name is there only once.
+            cost = (cost - others * i64::from(self.tolls.of_name())).max(0) + others * i64::from(DISORDER);
+            cost = sequences.iter().filter_map(cheapest).fold(cost, i64::min);
+            let bonus = STEM_AND_FOLDERS - Cost::from(is_directory(entry));
+            let in_folders: i64 = words.iter().map(|word| i64::from(word.in_folder)).sum();
+            for stem in words.iter().filter(|word| word.in_name == 0) {
+                cost = cost.min(in_folders - i64::from(stem.in_folder + bonus));
             }
         }
-        Some((i64::from(FUZZY) - cost).clamp(1, i64::from(TIER - 1)) as Grade)
+        Some(fuzzy_grade(cost))
     }
+}
+
+fn fuzzy_grade(cost: i64) -> Grade {
+    (i64::from(FUZZY) - cost).max(1) as Grade
 }
 
 fn prefix_grade(dir: &Dir, untyped: usize) -> Grade {

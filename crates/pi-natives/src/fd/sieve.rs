@@ -92,7 +92,7 @@ impl<'a> Sieve<'a> {
     }
 }
 
-pub(super) fn name_holds(wanted: &[char], dir: &Dir, entry: Entry) -> bool {
+fn name_holds(wanted: &[char], dir: &Dir, entry: Entry) -> bool {
     match wanted[count_found(wanted, dir.name(entry))..] {
         [] => true,
         ['/'] => is_directory(entry),
@@ -102,6 +102,11 @@ pub(super) fn name_holds(wanted: &[char], dir: &Dir, entry: Entry) -> bool {
 
 /// How many of the first characters of `wanted` occur in `text`, in order.
 fn count_found(wanted: &[char], text: &str) -> usize {
-    let step = |found: usize, c: char| found + usize::from(wanted.get(found) == Some(&c));
-    if text.is_ascii() { text.bytes().map(fold_ascii).fold(0, step) } else { fold(text).fold(0, step) }
+    if text.is_ascii() {
+        let mut rest = text.bytes();
+        wanted.iter().take_while(|&&c| rest.any(|byte| fold_ascii(byte) == c)).count()
+    } else {
+        let mut rest = fold(text);
+        wanted.iter().take_while(|&&c| rest.any(|folded| folded == c)).count()
+    }
 }

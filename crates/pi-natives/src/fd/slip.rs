@@ -8,12 +8,12 @@ use std::ops::Range;
 use super::cost::{Cost, NEVER, Reading, Tolls};
 use super::query::Word;
 use super::sieve::mask_of;
-use super::text::{Role, Text};
+use super::text::{Role, Text, is_separator};
 
 /// Only separators differ. Like leaving out two of them.
 const SEPARATORS: Cost = 12;
 /// Two letters are swapped. Above a good abbreviation of two words, and below letters scattered over a name.
-const SWAP: Cost = 36;
+const SWAP: Cost = 30;
 /// A letter is wrong or extra. More than a swap, which has all the right letters.
 const STRAY: Cost = 42;
 /// With fewer letters, those that a slip leaves say too little.
@@ -81,10 +81,12 @@ fn starts(text: &Text, range: Range<usize>) -> impl Iterator<Item = usize> {
     range.filter(|&at| matches!(text.roles[at], Role::Start | Role::Seam))
 }
 
-/// Whether the path has the word's letters as they were typed, from the start of one of its words.
+/// Whether the path has the word from the start of one of its own, with no gaps but separators.
 pub(super) fn is_intact(word: &Word, text: &Text) -> bool {
-    let mut comparison = Comparison { text, end: text.chars.len(), ran_out: false };
-    starts(text, 0..text.chars.len()).any(|start| comparison.follow(&word.letters, start).0 == word.letters.len())
+    (0..text.chars.len()).filter(|&start| text.roles[start] != Role::Inner).any(|start| {
+        let mut rest = text.chars[start..].iter();
+        word.chars.iter().all(|typed| rest.find(|&c| c == typed || !is_separator(*c)) == Some(typed))
+    })
 }
 
 /// The stretch of the path that the word most likely meant.
@@ -156,7 +158,7 @@ impl<'a> SlipFinder<'a> {
 
     fn read(&self, span: &Span, text: &Text, tolls: &Tolls) -> Reading {
         // Among equal slips, the one whose separators are those typed.
-        let typed = self.word.chars.iter().filter(|c| !self.word.letters.contains(c));
+        let typed = self.word.chars.iter().filter(|c| is_separator(**c));
         let spelled = span.range.clone().filter(|&at| text.roles[at] == Role::Separator).map(|at| &text.chars[at]);
         let slip = span.slip + Cost::from(!typed.eq(spelled));
         let Reading { in_name, in_folder } = tolls.read_span(text, span.range.clone());

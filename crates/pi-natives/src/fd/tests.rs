@@ -22,7 +22,9 @@ pub(super) fn listing(paths: &[impl AsRef<str>]) -> Vec<Dir> {
     }
     let dirs = folders.into_iter().map(|(path, names)| {
         let mut dir = Dir::new(path.into());
-        names.into_iter().for_each(|(name, file_type)| dir.push(name, file_type, false));
+        for (name, file_type) in names {
+            dir.push(name, file_type, false);
+        }
         dir
     });
     dirs.collect()
@@ -47,7 +49,9 @@ fn paths_rank_in_this_order() {
         ("util", &["z/my_util.ts", "util/a.ts"]),
         ("booapp", &["bootstrap/app.php", "bookmark_wrapper.php"]),
         ("workspaceeditor", &["z/workspace_editor.rs", "workspace_editor_tests.rs"]),
-        ("net foo", &["net/foo.c", "netfilter/foo.c", "foo_net.c"]),
+        ("net foo", &["net/foo.c", "foo_net.c", "netfilter/foo.c"]),
+        ("par par sun", &["parport/parport_sunbpp.c", "partitions/sun.c"]),
+        ("tes_tsign", &["z/test_sign.py", "test_signals.py"]),
         ("gpu gpu_main", &["z/gpu/gpu_main.c", "a/gpu_main.c"]),
         ("my notes", &["z/my notes.md", "my/notes.md"]),
         ("hrp", &["z/HTTPResponseParser.java", "sharp.java"]),
@@ -74,6 +78,8 @@ fn these_characters_are_marked() {
         ("resume", "résumé.md", "[résumé].md"),
         ("ΟΔΟΣ", "x/η_οδος.txt", "x/η_[οδος].txt"),
         ("한글", "내_한글.txt", "내_[한글].txt"),
+        ("프로잭트계획", "프로젝트계획.txt", "[프로젝트계획].txt"),
+        ("프로팡트계획", "프로젝트계획.txt", "[프로]젝[트계획].txt"),
         ("shceduler", "the_scheduler.c", "the_[scheduler].c"),
         ("boaopp", "bootstrap/app.php", "[bo]otstrap/[app].php"),
     ];
@@ -82,7 +88,11 @@ fn these_characters_are_marked() {
         let positions = &ranked.matches.iter().find(|found| found.path == path).expect(query).positions;
         let (mut marked, mut offset) = (String::new(), 0);
         for c in path.chars() {
-            marked += &if positions.contains(&offset) { format!("[{c}]") } else { c.to_string() };
+            if positions.contains(&offset) {
+                marked.extend(['[', c, ']']);
+            } else {
+                marked.push(c);
+            }
             offset += c.len_utf16() as u32;
         }
         assert_eq!(marked.replace("][", ""), expected);

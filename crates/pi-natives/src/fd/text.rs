@@ -25,7 +25,7 @@ pub(super) fn is_accent(c: char) -> bool {
 }
 
 pub(super) fn fold_ascii(byte: u8) -> char {
-    if byte == b'\\' { '/' } else { char::from(byte.to_ascii_lowercase()) }
+    char::from(FOLDED_BYTES[usize::from(byte)])
 }
 
 fn fold_case(c: char) -> char {
@@ -138,6 +138,16 @@ impl Class {
 }
 
 // Tables, because the branches that they replace cannot be predicted.
+const FOLDED_BYTES: [u8; 256] = {
+    let mut folded = [0; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        folded[byte] = if byte as u8 == b'\\' { b'/' } else { (byte as u8).to_ascii_lowercase() };
+        byte += 1;
+    }
+    folded
+};
+
 const ASCII_CLASSES: [Class; 128] = {
     let mut classes = [Class::Separator; 128];
     let mut byte = 0;

@@ -38,6 +38,11 @@ impl Top {
         }
     }
 
+    /// What is kept of these.
+    pub fn of(contenders: impl IntoIterator<Item = Contender>, limit: usize) -> Vec<Contender> {
+        Self { contenders: contenders.into_iter().collect(), ..Self::new(limit) }.finish()
+    }
+
     pub fn finish(mut self) -> Vec<Contender> {
         self.trim();
         self.contenders
