@@ -52,12 +52,11 @@ impl Query {
     pub(super) fn shortenings(&self) -> impl Iterator<Item = Self> {
         self.words.iter().enumerate().filter(|(_, word)| word.may_slip).flat_map(move |(index, word)| {
             let typed: Vec<char> = word.chars.iter().copied().nfc().collect();
-            (0..typed.len()).filter_map(move |at| {
-                (typed.get(at + 1) != Some(&typed[at])).then(|| {
-                    let mut words: Vec<_> = self.words.iter().map(|word| word.chars.clone()).collect();
-                    words[index] = typed[..at].iter().chain(&typed[at + 1..]).copied().nfd().collect();
-                    Self::of_words(words)
-                })
+            let places: Vec<_> = (0..typed.len()).filter(|&at| typed.get(at + 1) != Some(&typed[at])).collect();
+            places.into_iter().map(move |at| {
+                let mut words: Vec<_> = self.words.iter().map(|word| word.chars.clone()).collect();
+                words[index] = typed[..at].iter().chain(&typed[at + 1..]).copied().nfd().collect();
+                Self::of_words(words)
             })
         })
     }

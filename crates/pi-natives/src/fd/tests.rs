@@ -50,7 +50,7 @@ fn paths_rank_in_this_order() {
         ("booapp", &["bootstrap/app.php", "bookmark_wrapper.php"]),
         ("workspaceeditor", &["z/workspace_editor.rs", "workspace_editor_tests.rs"]),
         ("net foo", &["net/foo.c", "foo_net.c", "netfilter/foo.c"]),
-        ("par par sun", &["parport/parport_sunbpp.c", "partitions/sun.c"]),
+        ("par par sun", &["parport/parport_sunbpp.c", "par_sunny.c"]),
         ("tes_tsign", &["z/test_sign.py", "test_signals.py"]),
         ("gpu gpu_main", &["z/gpu/gpu_main.c", "a/gpu_main.c"]),
         ("my notes", &["z/my notes.md", "my/notes.md"]),
