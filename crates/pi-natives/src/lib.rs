@@ -1,24 +1,41 @@
 //! Glob, fuzzy find and grep over one shared scan cache.
+//!
+//! Imports point one way: the searches (`glob`, `fd`, `grep`) use `scope`, which uses `fs_cache`, which uses `walk`,
+//! which fills a `listing`. The rest are leaves.
 
 mod cancel;
+mod counter;
 mod error;
 mod fd;
+mod fs_cache;
+mod glob;
 mod grep;
 mod limits;
 mod listing;
 mod path_filter;
+mod paths;
 mod pool;
 mod rules;
+mod scope;
 mod signature;
 mod skipped;
 mod stamp;
 mod sys;
 mod text;
+mod walk;
+mod watch;
 mod witness;
 
 pub use cancel::Cancel;
+pub use counter::Counter;
 pub use error::{Error, Result};
-pub use listing::FileType;
+pub use fd::{FuzzyMatch, FuzzyOptions, FuzzyResult, fuzzy_find};
+pub use fs_cache::{Counters, Freshness, Policy, Rescan, Scan, ScanCache, Usage, milliseconds};
+pub use glob::{GlobMatch, GlobMatches, GlobOptions, GlobResult, glob};
+pub use grep::{FileMatches, GrepFile, GrepMode, GrepOptions, GrepResult, Row, grep};
+pub use listing::{FileType, Listing, ScanDetail, ScanKey};
 pub use path_filter::escape_glob;
+pub use paths::resolve_search_path;
 pub use rules::GitEnv;
+pub use scope::{Report, ScopeOptions};
 pub use skipped::{SkipReason, Skipped};

@@ -22,9 +22,16 @@ pub(crate) struct Witness {
     pub path: PathBuf,
     pub links: Links,
     pub seen: Seen,
+    /// The file has no other name, so a watch on its directory sees every change to it.
+    pub lone: bool,
 }
 
 impl Witness {
+    /// Whether a watch on `dir` sees every change to it.
+    pub fn is_seen_from(&self, dir: &Path) -> bool {
+        self.lone && self.path.parent().is_some_and(|parent| parent.as_os_str() == dir)
+    }
+
     pub fn holds(&self) -> bool {
         let now = sys::stat(&self.path, self.links).ok();
         match self.seen {
@@ -42,22 +49,24 @@ impl Witnesses {
     /// What is at `path`, through links.
     pub fn kind(&mut self, path: &Path) -> Option<Kind> {
         let kind = sys::stat(path, Links::Follow).ok().map(|meta| meta.kind);
-        self.0.push(Witness { path: path.to_owned(), links: Links::Follow, seen: Seen::Kind(kind) });
+        self.0.push(Witness { path: path.to_owned(), links: Links::Follow, seen: Seen::Kind(kind), lone: false });
         kind
     }
 
     /// The content of the regular file at `path`, if there is one and it can be read.
     pub fn read(&mut self, path: &Path, links: Links) -> Option<Vec<u8>> {
         let moment = Moment::now();
-        let (seen, content) = match sys::stat(path, links) {
-            Ok(meta) if meta.kind == Kind::File => {
+        let meta = sys::stat(path, links).ok();
+        let (seen, content) = match meta {
+            Some(meta) if meta.kind == Kind::File => {
                 let content = read_file(path);
                 // A failure may pass, as a lack of descriptors does, and leave the stamp as it was.
                 (Seen::Content(meta.stamp.settled(moment).filter(|_| content.is_some())), content)
             }
-            other => (Seen::Kind(other.ok().map(|meta| meta.kind)), None),
+            other => (Seen::Kind(other.map(|meta| meta.kind)), None),
         };
-        self.0.push(Witness { path: path.to_owned(), links, seen });
+        let lone = links == Links::Keep && meta.is_some_and(|meta| meta.is_lone_file());
+        self.0.push(Witness { path: path.to_owned(), links, seen, lone });
         content
     }
 

@@ -1,10 +1,28 @@
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
 use std::sync::OnceLock;
+
+use super::Proof;
+use crate::SkipReason;
+use crate::sys::{Kind, Links, Meta, OpenDir};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileType {
     File = 1,
     Dir = 2,
     Symlink = 3,
+}
+
+impl FileType {
+    /// `None` for what is never listed.
+    pub(crate) fn of(kind: Kind) -> Option<Self> {
+        match kind {
+            Kind::File => Some(Self::File),
+            Kind::Dir => Some(Self::Dir),
+            Kind::Symlink => Some(Self::Symlink),
+            Kind::Special => None,
+        }
+    }
 }
 
 /// One name in a directory.
@@ -17,8 +35,38 @@ pub(crate) struct Entry {
     pub is_link: bool,
 }
 
-/// One directory's entries, sorted by name. A repaired listing shares the unchanged ones with its predecessor.
-#[derive(Debug, Default)]
+impl Entry {
+    /// How to reach what the entry stands for.
+    pub fn links(self) -> Links {
+        if self.is_link && self.file_type != FileType::Symlink { Links::Follow } else { Links::Keep }
+    }
+}
+
+/// What a full scan adds to an entry.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Detail {
+    pub mtime_ms: f64,
+    pub size: u64,
+    /// A watch on the directory sees every change to it.
+    pub lone: bool,
+}
+
+impl From<Meta> for Detail {
+    fn from(meta: Meta) -> Self {
+        Self { mtime_ms: meta.mtime_ms, size: meta.stamp.size, lone: meta.is_lone_file() }
+    }
+}
+
+/// An entry that the walk enters.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Subdir {
+    pub entry: u32,
+    /// How many entries sort before its contents. Not always the next: `src-b` lies between `src` and `src/a`.
+    pub position: u32,
+}
+
+/// One directory's entries, sorted by name.
+#[derive(Default)]
 pub(crate) struct Dir {
     /// Relative to the root: empty, or ending in `/`.
     pub path: Box<str>,
@@ -26,13 +74,29 @@ pub(crate) struct Dir {
     pub depth: u32,
     names: String,
     pub entries: Vec<Entry>,
+    /// In the order of their contents.
+    pub subdirs: Vec<Subdir>,
+    /// Why it has no entries, if it could not be listed.
+    pub failure: Option<SkipReason>,
+    /// In a full scan, one for each entry. `None` where the entry could not be examined.
+    pub details: Vec<Option<Detail>>,
+    /// The names that are not UTF-8, by entry.
+    pub raw_names: Vec<(u32, OsString)>,
     /// A word for each entry, which the fuzzy search fills on first use.
     pub masks: OnceLock<Box<[u64]>>,
+    /// Its canonical path.
+    pub location: PathBuf,
+    pub proof: Proof,
 }
 
 impl Dir {
     pub fn new(path: Box<str>) -> Self {
         Self { depth: path.bytes().filter(|&byte| byte == b'/').count() as u32, path, ..Self::default() }
+    }
+
+    pub fn reserve(&mut self, entries: usize, name_bytes: usize) {
+        self.entries.reserve_exact(entries);
+        self.names.reserve_exact(name_bytes);
     }
 
     /// Adds an entry, which must sort after the others.
@@ -41,7 +105,58 @@ impl Dir {
         self.names.push_str(name);
     }
 
+    /// Sets `subdirs` to the directories whose names `entered` accepts.
+    pub fn choose_subdirs(&mut self, entered: impl Fn(&str) -> bool) {
+        let contents = |index: u32| self.name_at(index as usize).bytes().chain(*b"/");
+        let mut subdirs = Vec::new();
+        let is_subdir = |&at: &usize| self.entries[at].file_type == FileType::Dir && entered(self.name_at(at));
+        for entry in (0..self.entries.len()).filter(is_subdir) {
+            let between = self.entries[entry..].partition_point(|&next| self.name(next).bytes().lt(contents(entry as u32)));
+            subdirs.push(Subdir { entry: entry as u32, position: (entry + between) as u32 });
+        }
+        subdirs.sort_by(|a, b| a.position.cmp(&b.position).then_with(|| contents(a.entry).cmp(contents(b.entry))));
+        self.subdirs = subdirs;
+    }
+
+    #[inline]
     pub fn name(&self, entry: Entry) -> &str {
         &self.names[entry.start as usize..][..entry.len as usize]
+    }
+
+    #[inline]
+    pub fn name_at(&self, index: usize) -> &str {
+        self.name(self.entries[index])
+    }
+
+    /// The name as the system knows it.
+    #[inline]
+    pub fn os_name(&self, index: usize) -> &OsStr {
+        match self.raw_names.binary_search_by_key(&(index as u32), |(entry, _)| *entry) {
+            Ok(raw) => &self.raw_names[raw].1,
+            Err(_) => OsStr::new(self.name_at(index)),
+        }
+    }
+
+    /// An entry's path from the root.
+    pub fn path_of(&self, index: usize) -> String {
+        [&self.path, self.name_at(index)].concat()
+    }
+
+    /// An entry's detail as the disk has it now.
+    pub fn read_detail(&self, handle: &OpenDir, index: usize) -> Option<Detail> {
+        let entry = self.entries[index];
+        let detail = Detail::from(handle.stat(self.os_name(index), entry.links()).ok()?);
+        Some(Detail { lone: detail.lone && !entry.is_link, ..detail })
+    }
+
+    /// The memory that it holds, the lazy masks included.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + self.path.len()
+            + self.location.capacity()
+            + self.names.capacity()
+            + self.entries.capacity() * (size_of::<Entry>() + size_of::<u64>())
+            + self.subdirs.capacity() * size_of::<Subdir>()
+            + self.details.capacity() * size_of::<Option<Detail>>()
     }
 }

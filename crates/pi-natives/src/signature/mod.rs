@@ -23,12 +23,14 @@
 mod format;
 mod need;
 mod query;
+mod signed_dir;
 mod signer;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use query::Query;
+pub(crate) use signed_dir::{Signed, SignedDir};
 pub(crate) use signer::Signer;
 
 /// The version of the format. Stored signatures of another version must not be used.

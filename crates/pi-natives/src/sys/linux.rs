@@ -15,7 +15,7 @@ use rustix::time::{ClockId, clock_gettime};
 use super::{Kind, Links, Meta};
 use crate::stamp::Stamp;
 
-pub(crate) struct OpenDir(OwnedFd);
+pub(crate) struct OpenDir(pub(super) OwnedFd);
 
 impl OpenDir {
     /// Opens a directory to list it.
@@ -62,8 +62,8 @@ impl OpenDir {
     }
 
     /// Opens a name that was listed as a file.
-    pub fn open_file(&self, name: &OsStr) -> io::Result<(File, Meta)> {
-        open_at(self.0.as_fd(), name)
+    pub fn open_file(&self, name: &OsStr, links: Links) -> io::Result<(File, Meta)> {
+        open_at(self.0.as_fd(), name, links)
     }
 }
 
@@ -76,7 +76,7 @@ pub(crate) fn stat_file(file: &File) -> io::Result<Meta> {
 }
 
 pub(super) fn open_regular(path: &Path) -> io::Result<(File, Meta)> {
-    open_at(CWD, path.as_os_str())
+    open_at(CWD, path.as_os_str(), Links::Follow)
 }
 
 /// The clock that the kernel dates files by, which lags the precise one by up to a tick.
@@ -98,10 +98,14 @@ fn stat_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<Meta> {
     Ok(meta(&fs::statat(dir, name, flags)?))
 }
 
-fn open_at(dir: BorrowedFd, name: &OsStr) -> io::Result<(File, Meta)> {
+fn open_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<(File, Meta)> {
     // The name may have become a FIFO or a terminal since it was seen.
-    let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
-    super::checked(fs::openat(dir, name, flags, Mode::empty())?.into())
+    let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
+    flags.set(OFlags::NOFOLLOW, links == Links::Keep);
+    match fs::openat(dir, name, flags, Mode::empty()) {
+        Err(Errno::LOOP | Errno::NXIO) => Err(super::not_a_file()),
+        opened => super::checked(opened?.into()),
+    }
 }
 
 #[allow(clippy::unnecessary_cast, reason = "the widths of the fields differ between processors")]
@@ -115,7 +119,6 @@ fn meta(stat: &Stat) -> Meta {
             inode: stat.st_ino as u64,
         },
         hard_links: stat.st_nlink as u32,
-        device: stat.st_dev as u64,
         mtime_ms: stat.st_mtime as f64 * 1e3 + stat.st_mtime_nsec as f64 / 1e6,
     }
 }

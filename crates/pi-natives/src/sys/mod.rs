@@ -3,10 +3,14 @@
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "portable.rs")]
 mod system;
+#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "inotify.rs")]
+#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "no_events.rs")]
+mod events;
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
 
+pub(crate) use events::Events;
 pub(crate) use system::*;
 
 use crate::stamp::Stamp;
@@ -32,9 +36,32 @@ pub(crate) struct Meta {
     pub kind: Kind,
     pub stamp: Stamp,
     pub hard_links: u32,
-    pub device: u64,
     /// As Node's `mtimeMs`. The stamp's nanoseconds end in the year 2262.
     pub mtime_ms: f64,
+}
+
+/// What the kernel says happened in a watched directory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(dead_code, reason = "only Linux has events")]
+pub(crate) enum Event {
+    Created,
+    /// The content or the attributes of a file changed.
+    Changed,
+    Deleted,
+    /// The two halves of a rename share a number.
+    MovedFrom(u32),
+    MovedTo(u32),
+    /// A directory appeared, moved or changed its permissions, or events were lost.
+    Unknown,
+    /// The watch has ended, because its directory is gone.
+    Ended,
+}
+
+impl Meta {
+    /// Whether this is a regular file with one name.
+    pub fn is_lone_file(&self) -> bool {
+        self.kind == Kind::File && self.hard_links == 1
+    }
 }
 
 /// Whether an error means that nothing is there, rather than that it cannot be read.
@@ -42,11 +69,20 @@ pub(crate) fn is_absent(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
 }
 
+/// Whether an error from opening a file means that there is no regular file by that name.
+pub(crate) fn is_no_file(error: &io::Error) -> bool {
+    is_absent(error) || matches!(error.kind(), ErrorKind::IsADirectory | ErrorKind::InvalidInput)
+}
+
+fn not_a_file() -> io::Error {
+    io::Error::new(ErrorKind::InvalidInput, "not a regular file")
+}
+
 fn require_file(meta: &Meta) -> io::Result<()> {
     match meta.kind {
         Kind::File => Ok(()),
         Kind::Dir => Err(ErrorKind::IsADirectory.into()),
-        Kind::Symlink | Kind::Special => Err(io::Error::new(ErrorKind::InvalidInput, "not a regular file")),
+        Kind::Symlink | Kind::Special => Err(not_a_file()),
     }
 }
 

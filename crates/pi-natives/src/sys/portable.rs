@@ -45,8 +45,8 @@ impl OpenDir {
     }
 
     /// Opens a name that was listed as a file.
-    pub fn open_file(&self, name: &OsStr) -> io::Result<(File, Meta)> {
-        super::open_file(&self.0.join(name), Links::Follow)
+    pub fn open_file(&self, name: &OsStr, links: Links) -> io::Result<(File, Meta)> {
+        super::open_file(&self.0.join(name), links)
     }
 }
 
@@ -77,9 +77,8 @@ fn meta(metadata: &Metadata) -> Meta {
     Meta {
         kind: kind(metadata.file_type()),
         stamp: Stamp { size: metadata.len(), mtime_ns, ctime_ns, inode },
-        // Only the watcher asks for these two, and there is none here.
+        // Only the watcher asks for this, and there is none here.
         hard_links: 1,
-        device: 0,
         mtime_ms: mtime_ns.div_euclid(1_000_000_000) as f64 * 1e3 + mtime_ns.rem_euclid(1_000_000_000) as f64 / 1e6,
     }
 }

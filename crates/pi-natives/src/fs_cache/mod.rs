@@ -1,0 +1,139 @@
+//! The scan cache. It holds listings, and what was learnt about files; never the results of a search.
+
+mod policy;
+mod scan;
+mod signatures;
+mod slot;
+mod stats;
+mod store;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use dashmap::DashMap;
+use parking_lot::RwLock;
+
+pub use self::policy::{Freshness, Policy, milliseconds};
+pub use self::scan::{Rescan, Scan};
+use self::slot::{Checked, Slot, Ticket};
+pub use self::stats::{Counters, Usage};
+pub(crate) use self::store::Store;
+use crate::listing::ScanKey;
+use crate::paths;
+use crate::signature::SignedDir;
+use crate::watch::Watcher;
+
+pub struct ScanCache {
+    policy: RwLock<Arc<Policy>>,
+    clock: Box<dyn Fn() -> Instant + Send + Sync>,
+    tickets: AtomicU64,
+    slots: DashMap<ScanKey, Arc<Slot>>,
+    /// By canonical directory.
+    signatures: Store<OsString, SignedDir>,
+    watcher: Arc<Watcher>,
+    pub counters: Counters,
+}
+
+impl ScanCache {
+    pub fn new(policy: Policy) -> Self {
+        Self::with_clock(policy, Instant::now)
+    }
+
+    /// A cache whose listings age by `clock`.
+    pub fn with_clock(policy: Policy, clock: impl Fn() -> Instant + Send + Sync + 'static) -> Self {
+        Self {
+            watcher: Watcher::new(policy.max_watches),
+            policy: RwLock::new(Arc::new(policy)),
+            clock: Box::new(clock),
+            tickets: AtomicU64::new(1),
+            slots: DashMap::new(),
+            signatures: Store::default(),
+            counters: Counters::default(),
+        }
+    }
+
+    pub fn policy(&self) -> Arc<Policy> {
+        Arc::clone(&self.policy.read())
+    }
+
+    /// Changes the policy in one step, and returns the new one.
+    pub fn configure(&self, change: impl FnOnce(&mut Policy)) -> Arc<Policy> {
+        let (before, after) = {
+            let mut policy = self.policy.write();
+            let before = Arc::clone(&policy);
+            change(Arc::make_mut(&mut policy));
+            (before, Arc::clone(&policy))
+        };
+        if before.freshness == Freshness::Live && after.freshness != Freshness::Live {
+            // The watches go with their listings.
+            self.slots.clear();
+        }
+        self.fit();
+        after
+    }
+
+    /// Expires all that a change at `path`, or under it, could have outdated. The path need not exist.
+    pub fn invalidate(&self, path: &Path) {
+        self.counters.invalidations.add(1);
+        let spellings = paths::trace(path);
+        for path in &spellings {
+            self.watcher.doubt(path);
+            self.forget_signature(path);
+        }
+        let ticket = self.ticket();
+        for slot in &self.slots {
+            slot.expire_if(ticket, |listing| spellings.iter().any(|path| listing.depends_on(path)));
+        }
+    }
+
+    /// Frees all that is cached in memory. Walks under way end in slots that no later call can reach.
+    pub fn invalidate_all(&self) {
+        self.counters.invalidations.add(1);
+        self.slots.clear();
+        self.signatures.clear();
+    }
+
+    pub fn usage(&self) -> Usage {
+        let listings = self.listings();
+        Usage { entries: listings.len(), bytes: weight(&listings) + self.file_bytes(), watches: self.watcher.watch_count() }
+    }
+
+    /// Drops what the policy has no room for: the oldest listings, and before those what is known about files.
+    pub(crate) fn fit(&self) {
+        let Policy { max_entries, max_bytes, .. } = *self.policy();
+        let mut listings = self.listings();
+        // One that cannot fit alone goes first, so that it does not push out the others.
+        listings.sort_unstable_by_key(|(_, checked)| (checked.listing.bytes() > max_bytes, u64::MAX - checked.ticket));
+        while (listings.len() > max_entries || weight(&listings) > max_bytes)
+            && let Some((key, _)) = listings.pop()
+        {
+            self.counters.evictions.add(self.slots.remove(&key).is_some().into());
+        }
+
+        let room = max_bytes - weight(&listings);
+        if self.file_bytes() > room {
+            // Shedding sorts a whole store, so it makes room for more than one insert.
+            let too_full = || self.file_bytes() > room - room / 16;
+            self.signatures.shed(too_full);
+        }
+    }
+
+    fn listings(&self) -> Vec<(ScanKey, Checked)> {
+        self.slots.iter().filter_map(|slot| Some((slot.key().clone(), slot.checked()?))).collect()
+    }
+
+    fn file_bytes(&self) -> usize {
+        self.signatures.bytes()
+    }
+
+    fn ticket(&self) -> Ticket {
+        self.tickets.fetch_add(1, Ordering::SeqCst)
+    }
+}
+
+fn weight(listings: &[(ScanKey, Checked)]) -> usize {
+    listings.iter().map(|(_, checked)| checked.listing.bytes()).sum()
+}

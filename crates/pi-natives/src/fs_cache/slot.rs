@@ -1,0 +1,115 @@
+//! One key's listing, and the one walk that its concurrent callers share.
+//!
+//! Tickets put calls, walks and invalidations in order. A walk is good enough for a call only if it began after the
+//! last invalidation that the call can know of.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use parking_lot::{Condvar, Mutex, MutexGuard};
+
+use crate::listing::Listing;
+use crate::{Cancel, Error, Result};
+
+/// How often a waiting caller looks whether it was cancelled.
+const CANCEL_POLL: Duration = Duration::from_millis(10);
+
+pub(super) type Ticket = u64;
+
+/// A listing, and when the check that produced it began.
+#[derive(Clone)]
+pub(super) struct Checked {
+    pub listing: Arc<Listing>,
+    pub ticket: Ticket,
+    pub at: Instant,
+}
+
+#[derive(Default)]
+struct State {
+    checked: Option<Checked>,
+    expired: Ticket,
+    walking: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Slot {
+    state: Mutex<State>,
+    walk_ended: Condvar,
+    waiting: AtomicUsize,
+}
+
+pub(super) enum Turn<'a> {
+    Served(Checked),
+    /// The caller must check the listing, for itself and for all who come to wait.
+    Lead(Lead<'a>),
+}
+
+impl Slot {
+    pub fn checked(&self) -> Option<Checked> {
+        self.state.lock().checked.clone()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        let state = self.state.lock();
+        state.checked.is_none() && !state.walking
+    }
+
+    /// Expires the listing if `concerned` says so. A walk under way cannot tell yet, so it always counts.
+    pub fn expire_if(&self, ticket: Ticket, concerned: impl Fn(&Listing) -> bool) {
+        let mut state = self.state.lock();
+        if state.walking || state.checked.as_ref().is_some_and(|checked| concerned(&checked.listing)) {
+            state.expired = state.expired.max(ticket);
+        }
+    }
+
+    /// Waits for a listing that is not expired and that `usable` accepts, or for the turn to make one.
+    pub fn take_turn(&self, cancel: &Cancel, usable: impl Fn(&Checked) -> bool) -> Result<Turn<'_>> {
+        let mut state = self.state.lock();
+        // Read once: later invalidations are not this call's concern, and could keep it waiting for ever.
+        let expired = state.expired;
+        loop {
+            if let Some(checked) = state.checked.as_ref().filter(|checked| checked.ticket > expired && usable(checked)) {
+                return Ok(Turn::Served(checked.clone()));
+            }
+            cancel.check()?;
+            if !state.walking {
+                state.walking = true;
+                return Ok(Turn::Lead(Lead { previous: state.checked.clone(), slot: self }));
+            }
+            self.wait(&mut state, cancel);
+        }
+    }
+
+    fn wait(&self, state: &mut MutexGuard<State>, cancel: &Cancel) {
+        self.waiting.fetch_add(1, Ordering::Relaxed);
+        while self.walk_ended.wait_for(state, CANCEL_POLL).timed_out() && state.walking && !cancel.is_cancelled() {}
+        self.waiting.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+/// The right to walk. However it ends, a panic included, the next caller gets its turn.
+pub(super) struct Lead<'a> {
+    slot: &'a Slot,
+    pub previous: Option<Checked>,
+}
+
+impl Lead<'_> {
+    /// Whether others wait, in which case the walk goes on even if its leader is cancelled.
+    pub fn is_awaited(&self) -> bool {
+        self.slot.waiting.load(Ordering::Relaxed) > 0
+    }
+
+    pub fn finish(self, outcome: &Result<Checked>) {
+        if !matches!(outcome, Err(Error::Cancelled)) {
+            self.slot.state.lock().checked = outcome.as_ref().ok().cloned();
+        }
+    }
+}
+
+impl Drop for Lead<'_> {
+    fn drop(&mut self) {
+        self.slot.state.lock().walking = false;
+        self.slot.walk_ended.notify_all();
+    }
+}

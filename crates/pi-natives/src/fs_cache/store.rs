@@ -1,0 +1,86 @@
+//! A map that knows its weight and which of its values were used least recently.
+
+use std::borrow::Borrow;
+use std::hash::Hash;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+
+use dashmap::DashMap;
+use rustc_hash::FxBuildHasher;
+
+struct Held<V> {
+    value: Arc<V>,
+    bytes: usize,
+    last_use: AtomicU64,
+}
+
+pub(crate) struct Store<K, V> {
+    map: DashMap<K, Held<V>, FxBuildHasher>,
+    bytes: AtomicUsize,
+    uses: AtomicU64,
+}
+
+impl<K: Hash + Eq, V> Default for Store<K, V> {
+    fn default() -> Self {
+        Self { map: DashMap::default(), bytes: AtomicUsize::new(0), uses: AtomicU64::new(0) }
+    }
+}
+
+impl<K: Hash + Eq + Clone, V> Store<K, V> {
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    pub fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
+    where
+        K: Borrow<Q>,
+    {
+        let held = self.map.get(key)?;
+        held.last_use.store(self.uses.fetch_add(1, Ordering::Relaxed), Ordering::Relaxed);
+        Some(Arc::clone(&held.value))
+    }
+
+    /// `bytes` is what the key and the value hold on the heap. Call [`ScanCache::fit`](super::ScanCache::fit) after.
+    pub fn insert(&self, key: K, value: Arc<V>, bytes: usize) {
+        let bytes = bytes + size_of::<(K, Held<V>, V)>();
+        self.bytes.fetch_add(bytes, Ordering::Relaxed);
+        let last_use = self.uses.fetch_add(1, Ordering::Relaxed).into();
+        self.map.insert(key, Held { value, bytes, last_use }).inspect(|replaced| self.release(replaced));
+    }
+
+    pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q)
+    where
+        K: Borrow<Q>,
+    {
+        self.map.remove(key).inspect(|(_, held)| self.release(held));
+    }
+
+    pub fn remove_where(&self, unwanted: impl Fn(&K) -> bool) {
+        self.map.retain(|key, held| {
+            let unwanted = unwanted(key);
+            if unwanted {
+                self.release(held);
+            }
+            !unwanted
+        });
+    }
+
+    pub fn clear(&self) {
+        self.remove_where(|_| true);
+        self.map.shrink_to_fit();
+    }
+
+    /// Drops values, the least recently used first, for as long as `too_full` says so.
+    pub fn shed(&self, too_full: impl Fn() -> bool) {
+        if !too_full() {
+            return;
+        }
+        let mut keys: Vec<_> = self.map.iter().map(|held| (held.last_use.load(Ordering::Relaxed), held.key().clone())).collect();
+        keys.sort_unstable_by_key(|(last_use, _)| *last_use);
+        keys.iter().take_while(|_| too_full()).for_each(|(_, key)| self.remove(key));
+    }
+
+    fn release(&self, held: &Held<V>) {
+        self.bytes.fetch_sub(held.bytes, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,120 @@
+//! What a cached grep knows about files without reading them, and what it learns from those that it reads.
+
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use parking_lot::Mutex;
+
+use super::Request;
+use super::file::TextObserver;
+use crate::listing::Dir;
+use crate::scope::Scope;
+use crate::signature::{Query, SignedDir, Signer};
+use crate::watch::Version;
+use crate::{ScanCache, pool};
+
+const DIRS_PER_TASK: usize = 64;
+
+/// One call's use of the cache's signatures. What it learnt is kept when it is dropped, even by an aborted call.
+pub(super) struct Memory<'a> {
+    cache: &'a ScanCache,
+    /// `None` if the pattern can rule out no text.
+    query: Option<Query>,
+    is_live: bool,
+    room: usize,
+    /// The bytes of the signatures that this call has met or made.
+    used: AtomicUsize,
+    learnt: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
+}
+
+impl<'a> Memory<'a> {
+    /// `None` for an uncached call, and for one that names an encoding: signatures are of the text as it is guessed.
+    pub fn new(scope: &Scope<'a>, request: &Request) -> Option<Self> {
+        (scope.is_cached && request.encoding.is_none()).then(|| Self {
+            cache: scope.cache,
+            query: request.pattern.necessary().and_then(|hir| Query::new(hir, request.options.multiline)),
+            is_live: scope.is_live,
+            room: scope.cache.room_for_signatures(),
+            used: AtomicUsize::new(0),
+            learnt: Mutex::default(),
+        })
+    }
+
+    pub fn recall(&self, dir: &Dir) -> Option<Arc<SignedDir>> {
+        self.cache.signatures_of(dir)
+    }
+
+    /// The version of `dir`, if its watch can stand in for stamps.
+    pub fn version(&self, dir: &Dir) -> Option<Version> {
+        dir.proof.version().filter(|_| self.is_live)
+    }
+
+    #[inline]
+    pub fn rules_out(&self, signature: &[u8]) -> bool {
+        self.query.as_ref().is_some_and(|query| !query.may_match(signature))
+    }
+
+    /// Once a tree's signatures fill the cache, making more would only push out those that the next grep needs first.
+    pub fn has_room(&self) -> bool {
+        self.used.load(Ordering::Relaxed) < self.room
+    }
+
+    /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
+    pub fn note(&self, dir: &Arc<Dir>, learnt: SignedDir, recalled_bytes: usize) {
+        self.used.fetch_add(recalled_bytes + learnt.bytes(), Ordering::Relaxed);
+        if !learnt.is_empty() {
+            self.learnt.lock().push((Arc::clone(dir), learnt));
+        }
+    }
+}
+
+impl Drop for Memory<'_> {
+    fn drop(&mut self) {
+        let mut learnt = std::mem::take(self.learnt.get_mut());
+        if learnt.is_empty() || std::thread::panicking() {
+            return;
+        }
+        // A directory at a time, and freed as it goes, so that the parts and the whole are not in memory together.
+        learnt.sort_by_key(|(dir, _)| ptr::from_ref(&**dir));
+        let dirs: Vec<_> = learnt.chunk_by_mut(|(a, _), (b, _)| Arc::ptr_eq(a, b)).map(Mutex::new).collect();
+        pool::map_chunks(&dirs, DIRS_PER_TASK, |dirs| {
+            for mut parts in dirs.iter().map(Mutex::lock) {
+                let signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();
+                self.cache.keep_signatures(&parts[0].0, signed.iter());
+            }
+        });
+        self.cache.fit();
+    }
+}
+
+/// Signs the text of a file while it is searched.
+pub(super) struct Signing {
+    signer: Signer,
+    is_whole: bool,
+}
+
+impl Signing {
+    pub fn new() -> Self {
+        Self { signer: Signer::new(), is_whole: false }
+    }
+
+    /// The signature of the last file, if all of its text was seen.
+    pub fn take(&mut self) -> Option<&[u8]> {
+        std::mem::take(&mut self.is_whole).then(|| self.signer.finish())
+    }
+}
+
+impl TextObserver for Signing {
+    fn restart(&mut self) {
+        self.signer.restart();
+    }
+
+    fn feed(&mut self, decoded: &[u8]) {
+        self.signer.feed(decoded);
+    }
+
+    fn finish(&mut self, _is_utf8: bool) {
+        self.is_whole = true;
+    }
+}

@@ -1,0 +1,35 @@
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use crate::rules::Markers;
+use crate::stamp::Stamp;
+use crate::watch::{Verified, Version, Watch};
+use crate::witness::Witnesses;
+
+/// What a directory's entries rest on. While all of it holds, listing the directory again would give the same.
+#[derive(Default)]
+pub(crate) struct Proof {
+    /// `None` if it was too young to prove anything.
+    pub stamp: Option<Stamp>,
+    /// Tells a changed directory from another in its place.
+    pub inode: u64,
+    /// The link that the walk followed to get here.
+    pub via: Option<PathBuf>,
+    pub markers: Markers,
+    /// Fingerprints of the ignore rules from above, and of those with the directory's own added.
+    pub inherited_rules: u64,
+    pub rules: u64,
+    /// Its ignore files, and the targets of the links in it that were followed.
+    pub witnesses: Witnesses,
+    /// Where those lie, if outside the root.
+    pub reaches: Vec<PathBuf>,
+    pub watch: OnceLock<Watch>,
+    pub verified: Verified,
+}
+
+impl Proof {
+    /// `None` if the directory is not watched.
+    pub fn version(&self) -> Option<Version> {
+        self.watch.get()?.version()
+    }
+}

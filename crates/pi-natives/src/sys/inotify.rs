@@ -1,0 +1,95 @@
+//! Change events from Linux. An event is queued before the call that caused it returns, so nothing has to wait.
+
+use std::ffi::OsStr;
+use std::mem::MaybeUninit;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+
+use rustix::fs::inotify::{self, CreateFlags, ReadFlags, Reader, WatchFlags};
+use rustix::io::Errno;
+
+use super::{Event, OpenDir};
+
+/// File systems on which every change passes through this kernel. On the others (NFS, SMB, FUSE, 9p, /proc and the
+/// like) it may not.
+const LOCAL_FILE_SYSTEMS: [u32; 9] = [
+    0xEF53,      // ext2, ext3, ext4
+    0x5846_5342, // XFS
+    0x9123_683E, // Btrfs
+    0x0102_1994, // tmpfs
+    0x8584_58F6, // ramfs
+    0x794C_7630, // overlayfs
+    0x2FC1_2FC1, // ZFS
+    0xF2F5_2010, // F2FS
+    0xCA45_1A4E, // bcachefs
+];
+
+/// No read events. `CLOSE_WRITE` is the only trace that a write through `mmap` leaves.
+const CHANGES: WatchFlags = WatchFlags::CREATE
+    .union(WatchFlags::DELETE)
+    .union(WatchFlags::MODIFY)
+    .union(WatchFlags::CLOSE_WRITE)
+    .union(WatchFlags::ATTRIB)
+    .union(WatchFlags::MOVE)
+    .union(WatchFlags::MOVE_SELF)
+    .union(WatchFlags::DELETE_SELF);
+
+pub(crate) struct Events(OwnedFd);
+
+impl Events {
+    pub fn open() -> Option<Self> {
+        inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC).ok().map(Self)
+    }
+
+    /// Returns the number of the watch, which is the same each time for one directory.
+    pub fn watch(&self, dir: &OpenDir) -> Option<i32> {
+        let file_system = rustix::fs::fstatfs(&dir.0).ok()?.f_type as u32;
+        // Through the descriptor, because the directory's path may lead to another by now.
+        let path = format!("/proc/self/fd/{}", dir.0.as_raw_fd());
+        LOCAL_FILE_SYSTEMS.contains(&file_system).then(|| inotify::add_watch(&self.0, path, CHANGES).ok())?
+    }
+
+    pub fn unwatch(&self, number: i32) {
+        // It fails only if the directory is gone, and the watch with it.
+        let _ = inotify::remove_watch(&self.0, number);
+    }
+
+    /// Calls `each` with the watch, the event and the name, for all that is queued now.
+    pub fn drain(&self, mut each: impl FnMut(i32, Event, &OsStr)) {
+        /// A busy writer must not keep a search here for ever.
+        const MAX_EVENTS: usize = 100_000;
+        let mut buffer = [MaybeUninit::uninit(); 16 << 10];
+        let mut reader = Reader::new(&self.0, &mut buffer);
+        for _ in 0..MAX_EVENTS {
+            match reader.next() {
+                Ok(event) => {
+                    let name = OsStr::from_bytes(event.file_name().map_or(b"", |name| name.to_bytes()));
+                    each(event.wd(), classify(event.events(), event.cookie()), name);
+                }
+                Err(Errno::AGAIN) => return,
+                Err(Errno::INTR) => {}
+                Err(_) => break,
+            }
+        }
+        each(-1, Event::Unknown, OsStr::new(""));
+    }
+}
+
+fn classify(flags: ReadFlags, cookie: u32) -> Event {
+    if flags.intersects(ReadFlags::IGNORED | ReadFlags::DELETE_SELF) {
+        Event::Ended
+    } else if flags.contains(ReadFlags::DELETE) {
+        Event::Deleted
+    } else if flags.intersects(ReadFlags::ISDIR | ReadFlags::MOVE_SELF | ReadFlags::QUEUE_OVERFLOW | ReadFlags::UNMOUNT)
+    {
+        Event::Unknown
+    } else if flags.contains(ReadFlags::CREATE) {
+        Event::Created
+    } else if flags.contains(ReadFlags::MOVED_FROM) {
+        Event::MovedFrom(cookie)
+    } else if flags.contains(ReadFlags::MOVED_TO) {
+        Event::MovedTo(cookie)
+    } else {
+        Event::Changed
+    }
+}

@@ -1,0 +1,180 @@
+//! What lets `'live'` skip the stamps: a version for each watched directory, which moves when anything in it changes.
+//!
+//! Read a version, then look at the disk. For as long as the version is the same after [`Watcher::catch_up`], what was
+//! seen still holds. No thread is involved: events wait in the kernel until the next call.
+
+mod arrivals;
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use self::arrivals::Arrivals;
+use crate::sys::{self, Event, Events, Links, OpenDir};
+
+/// Past this many invalidations between two calls, checking every stamp is the cheaper way.
+const MAX_DOUBTS: usize = 64;
+
+/// One state of one directory. No two are equal, even for different directories.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Version(u64);
+
+const NO_VERSION: u64 = 0;
+
+/// The version at which something was last seen to agree with the disk.
+#[derive(Debug, Default)]
+pub(crate) struct Verified(AtomicU64);
+
+impl Verified {
+    pub fn new(version: Option<Version>) -> Self {
+        Self(AtomicU64::new(version.map_or(NO_VERSION, |version| version.0)))
+    }
+
+    pub fn set(&self, version: Option<Version>) {
+        self.0.store(version.map_or(NO_VERSION, |version| version.0), Ordering::Relaxed);
+    }
+
+    pub fn is(&self, version: Option<Version>) -> bool {
+        version == Some(Version(self.0.load(Ordering::Relaxed)))
+    }
+}
+
+impl Clone for Verified {
+    fn clone(&self) -> Self {
+        Self(AtomicU64::new(self.0.load(Ordering::Relaxed)))
+    }
+}
+
+/// A share in the watch on one directory. The last one to be dropped ends the watch.
+pub(crate) struct Watch {
+    watcher: Arc<Watcher>,
+    number: i32,
+    version: Arc<AtomicU64>,
+}
+
+impl Watch {
+    /// `None` once the watch has ended.
+    pub fn version(&self) -> Option<Version> {
+        Some(self.version.load(Ordering::Acquire)).filter(|&version| version != NO_VERSION).map(Version)
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let mut state = self.watcher.state.lock();
+        let Some(watched) = state.watched.get_mut(&self.number) else { return };
+        watched.shares -= 1;
+        if watched.shares == 0 {
+            state.watched.remove(&self.number);
+            self.watcher.events().inspect(|events| events.unwatch(self.number));
+        }
+    }
+}
+
+struct Watched {
+    location: PathBuf,
+    version: Arc<AtomicU64>,
+    shares: usize,
+}
+
+#[derive(Default)]
+struct State {
+    watched: FxHashMap<i32, Watched>,
+    last_version: u64,
+}
+
+impl State {
+    fn bump_where(&mut self, concerned: impl Fn(&Watched) -> bool) {
+        for watched in self.watched.values().filter(|watched| concerned(watched)) {
+            self.last_version += 1;
+            watched.version.store(self.last_version, Ordering::Release);
+        }
+    }
+
+    fn bump(&mut self, number: i32) {
+        if let Some(watched) = self.watched.get(&number) {
+            self.last_version += 1;
+            watched.version.store(self.last_version, Ordering::Release);
+        }
+    }
+}
+
+pub(crate) struct Watcher {
+    events: OnceLock<Option<Events>>,
+    max_watches: usize,
+    state: Mutex<State>,
+    /// Paths that a caller invalidated, which may have changed in a way that raises no event.
+    doubts: Mutex<Vec<PathBuf>>,
+}
+
+impl Watcher {
+    pub fn new(max_watches: usize) -> Arc<Self> {
+        Arc::new(Self { events: OnceLock::new(), max_watches, state: Mutex::default(), doubts: Mutex::default() })
+    }
+
+    fn events(&self) -> Option<&Events> {
+        self.events.get_or_init(Events::open).as_ref()
+    }
+
+    pub fn watch_count(&self) -> usize {
+        self.state.lock().watched.len()
+    }
+
+    /// `None` where events cannot be had or trusted.
+    pub fn watch(self: &Arc<Self>, location: &Path, dir: &OpenDir) -> Option<Watch> {
+        // Held across the system call, so that no event or release can come between it and the table.
+        let state = &mut *self.state.lock();
+        if state.watched.len() >= self.max_watches {
+            return None;
+        }
+        let number = self.events()?.watch(dir)?;
+        let watched = state.watched.entry(number).or_insert_with(|| {
+            state.last_version += 1;
+            Watched { location: PathBuf::new(), version: Arc::new(state.last_version.into()), shares: 0 }
+        });
+        location.clone_into(&mut watched.location);
+        watched.shares += 1;
+        Some(Watch { watcher: Arc::clone(self), number, version: Arc::clone(&watched.version) })
+    }
+
+    /// Makes the next [`Self::catch_up`] treat `path` as changed.
+    pub fn doubt(&self, path: &Path) {
+        let mut doubts = self.doubts.lock();
+        if doubts.len() <= MAX_DOUBTS {
+            doubts.push(path.to_owned());
+        }
+    }
+
+    /// Moves the version of every directory in which something has changed by now.
+    pub fn catch_up(&self) {
+        let state = &mut *self.state.lock();
+        let doubts = std::mem::take(&mut *self.doubts.lock());
+        let Some(Some(events)) = self.events.get() else { return };
+
+        let mut unknown = doubts.len() > MAX_DOUBTS;
+        let mut arrivals = Arrivals::default();
+        events.drain(|number, event, name| {
+            state.bump(number);
+            match event {
+                Event::Unknown => unknown = true,
+                Event::Ended => {
+                    state.watched.remove(&number).inspect(|ended| ended.version.store(NO_VERSION, Ordering::Release));
+                }
+                _ if !unknown => arrivals.note(number, event, name),
+                _ => {}
+            }
+        });
+
+        let reaches_far = |path: &PathBuf| sys::stat(path, Links::Keep).is_ok_and(|meta| !meta.is_lone_file());
+        let locate = |number| state.watched.get(&number).map(|watched| watched.location.as_path());
+        if unknown || doubts.iter().any(reaches_far) || arrivals.may_be_hard_links(locate) {
+            state.bump_where(|_| true);
+        } else if !doubts.is_empty() {
+            let parents: Vec<_> = doubts.iter().filter_map(|path| path.parent()).map(Path::as_os_str).collect();
+            state.bump_where(|watched| parents.contains(&watched.location.as_os_str()));
+        }
+    }
+}
