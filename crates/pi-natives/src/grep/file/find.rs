@@ -8,7 +8,7 @@ use memchr::{memchr, memrchr};
 
 use super::Halt;
 use super::rows::Rows;
-use crate::grep::pattern::Pattern;
+use crate::grep::pattern::{Pattern, Sieve};
 use crate::{Cancel, SkipReason};
 
 pub(super) struct Finder<'a> {
@@ -31,14 +31,16 @@ impl<'a> Finder<'a> {
             return Ok(());
         }
         let Some(searcher) = &mut self.by_line else { return self.find_across_lines(block, rows) };
-        let sink = EachLine(|lines: Range<usize>| {
-            let mut matches = pattern.matches(&block[lines.clone()], cancel);
+        let mut take = |line: Range<usize>| {
+            let mut matches = pattern.matches(&block[line.clone()], cancel);
             if pattern.is_exact() || matches.clone().next()?.is_some() {
-                rows.add(block, lines, || Ok(matches.next()?))?;
+                rows.add(block, line, || Ok(matches.next()?))?;
             }
             Ok(!rows.is_settled())
-        });
-        searcher.search_slice(pattern.candidates(), block.as_bytes(), sink)
+        };
+        let bytes = block.as_bytes();
+        let start = pattern.sieve().map_or(Ok(0), |sieve| sift(sieve, pattern, bytes, &mut take))?;
+        searcher.search_slice(pattern.candidates(), &bytes[start..], EachLine { start, take })
     }
 
     /// Matches that share a line share a row.
@@ -50,22 +52,19 @@ impl<'a> Finder<'a> {
         // After the last LF there is a place to match at, but no line.
         let is_on_a_line =
             |found: &Range<usize>| found.start < text.len() || !(text.is_empty() || text.ends_with('\n'));
-        let line_end = |found: &Range<usize>| {
-            let last = found.start.max(found.end.saturating_sub(1));
-            memchr(b'\n', &bytes[last..]).map_or(text.len(), |at| last + at)
-        };
+        let row_end = |found: &Range<usize>| line_end(bytes, found.start.max(found.end.saturating_sub(1)));
 
         let mut matches = self.pattern.matches(text, self.cancel);
         let mut next = matches.next()?;
         while let Some(first) = next.filter(|found| is_on_a_line(found) && !rows.is_settled()) {
-            let start = memrchr(b'\n', &bytes[..first.start]).map_or(0, |at| at + 1);
-            let mut end = line_end(&first);
+            let start = line_start(bytes, first.start);
+            let mut end = row_end(&first);
             // The row's matches are walked again on demand rather than kept: one line can hold millions.
             let (mut first, mut replay) = (Some(first), matches.clone());
             next = matches.next()?;
             while let Some(found) = next.as_ref().filter(|found| found.start <= end) {
                 if found.end > end + 1 {
-                    end = line_end(found);
+                    end = row_end(found);
                 }
                 next = matches.next()?;
             }
@@ -78,15 +77,47 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// Calls a function with the place of each line that was found, without its LF, until that returns false.
-struct EachLine<F>(F);
+/// Is given the place of each line that was found, without its LF, and tells whether to go on.
+trait TakeLine: FnMut(Range<usize>) -> Result<bool, Halt> {}
+impl<F: FnMut(Range<usize>) -> Result<bool, Halt>> TakeLine for F {}
 
-impl<F: FnMut(Range<usize>) -> Result<bool, Halt>> Sink for EachLine<F> {
+/// Searches through `sieve` for as long as that pays, and returns the offset of the lines that are left.
+fn sift(sieve: &Sieve, pattern: &Pattern, block: &[u8], take: &mut impl TakeLine) -> Result<usize, Halt> {
+    const FREE_MISSES_BYTES: usize = 1 << 10;
+    let (mut done, mut missed) = (0, 0);
+    while done < block.len() && missed < FREE_MISSES_BYTES + done / 2 {
+        let hit = done + sieve.find(&block[done..]);
+        let line = line_start(block, hit)..line_end(block, hit);
+        done = block.len().min(line.end + 1);
+        if pattern.candidates().is_match(&block[line.clone()]) != Ok(true) {
+            missed += line.len();
+        } else if !take(line)? {
+            return Ok(block.len());
+        }
+    }
+    Ok(done)
+}
+
+fn line_start(text: &[u8], offset: usize) -> usize {
+    memrchr(b'\n', &text[..offset]).map_or(0, |at| at + 1)
+}
+
+fn line_end(text: &[u8], offset: usize) -> usize {
+    memchr(b'\n', &text[offset..]).map_or(text.len(), |at| offset + at)
+}
+
+struct EachLine<F> {
+    /// Where in the block the searched lines start.
+    start: usize,
+    take: F,
+}
+
+impl<F: TakeLine> Sink for EachLine<F> {
     type Error = Halt;
 
     fn matched(&mut self, _: &Searcher, found: &SinkMatch) -> Result<bool, Halt> {
         let Range { start, end } = found.bytes_range_in_buffer();
-        self.0(start..end - usize::from(found.bytes().ends_with(b"\n")))
+        (self.take)(self.start + start..self.start + end - usize::from(found.bytes().ends_with(b"\n")))
     }
 }
 

@@ -79,8 +79,7 @@ fn oracle(options: &GrepOptions, text: &str) -> Vec<PlainRow> {
 }
 
 fn any_options() -> impl Strategy<Value = GrepOptions> {
-    let atoms =
-        r"a b é ab . \s [^a] a* b+ \s* .* ^ $ \b \B \A \z (a|b) | (?=a) (?!b) (?<=a) (?<!\s) (?<=\s) (?>a|ab) (.)\1 \n";
+    let atoms = r"a b é ab . \s [^a] a* b+ \s* .* ^ $ \b \B \A \z (a|b) (a|\sb) \w{2,} [^b]{3} (a.){2} | (?=a) (?!b) (?<=a) (?<!\s) (?<=\s) (?>a|ab) (.)\1 \n";
     let atoms = prop::collection::vec(select(atoms.split(' ').collect::<Vec<_>>()), 0..5);
     (atoms, any::<[bool; 2]>(), [0..4usize, 0..4]).prop_map(|(atoms, [multiline, ignore_case], [before, after])| {
         GrepOptions {
@@ -110,9 +109,9 @@ proptest! {
     #[test]
     fn rows_are_the_oracles_in_any_pieces(
         options in any_options(),
-        text in "([abAé 😀]|\n|\n\n){0,30}",
+        text in "([abAé 😀]|\n|\n\n){0,30}|[abA \n]{0,60}",
         end in any_line_end(),
-        step in 1..40usize,
+        step in 1..70usize,
         max_rows in 0..12usize,
     ) {
         let (expected, saved) = (oracle(&options, &text), text.replace('\n', end));

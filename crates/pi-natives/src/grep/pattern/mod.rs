@@ -4,6 +4,7 @@ mod backtracking;
 mod matches;
 mod mend;
 mod necessary;
+mod sieve;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use regex_syntax::hir::Hir;
 
 use self::backtracking::Backtracking;
 pub(crate) use self::matches::{GaveUp, Matches};
+pub(crate) use self::sieve::Sieve;
 use self::tokens::{Kind, Place, Token, tokenize};
 use super::options::GrepOptions;
 use crate::{Cancel, Error, Result, limits};
@@ -32,6 +34,7 @@ pub(crate) struct Pattern {
     backtracking: Vec<Backtracking>,
     /// With `backtracking`: matches wherever any pattern might.
     relaxed: Option<RegexMatcher>,
+    sieve: Option<Sieve>,
     necessary: Hir,
     mended: Option<String>,
     wants_cr: bool,
@@ -50,7 +53,7 @@ impl Pattern {
         let has_capital = || all_tokens().filter_map(Token::character).any(char::is_uppercase);
         let ignore_case = options.ignore_case || (options.smart_case && !has_capital());
 
-        let (mut plain, mut relaxed, mut backtracking, mut necessary) = (vec![], vec![], vec![], vec![]);
+        let (mut plain, mut relaxed, mut backtracking, mut hirs) = (vec![], vec![], vec![], vec![]);
         for ((pattern, source), tokens) in options.patterns.iter().zip(&sources).zip(&tokens) {
             let invalid = |problem| Error::InvalidPattern { pattern: pattern.clone(), problem };
             check_tokens(tokens, options.multiline).map_err(invalid)?;
@@ -67,7 +70,7 @@ impl Pattern {
                 }
                 Err(problem) => return Err(invalid(problem)),
             };
-            necessary.push(necessary::loosen(&parsed.hir, options.multiline));
+            hirs.push(parsed.hir);
             relaxed.push(parsed.source);
         }
 
@@ -75,11 +78,13 @@ impl Pattern {
             compile(sources, ignore_case, word, options.multiline)
                 .map_err(|problem| Error::InvalidPattern { pattern: typed.clone(), problem })
         };
+        let hir = Hir::alternation(hirs);
         Ok(Self {
             plain: compile(&plain, options.word)?,
             relaxed: (!backtracking.is_empty()).then(|| compile(&relaxed, false)).transpose()?,
             backtracking,
-            necessary: Hir::alternation(necessary),
+            sieve: if options.multiline { None } else { Sieve::new(&hir) },
+            necessary: necessary::loosen(&hir, options.multiline),
             mended: (!options.literal && sources != options.patterns).then(|| sources.join("|")),
             wants_cr: all_tokens().any(|token| token.character() == Some('\r') && token.place != Place::InNegatedClass),
         })
@@ -99,6 +104,10 @@ impl Pattern {
     /// Whether the pattern asks for a CR, so that those of line ends must stay in the text.
     pub fn wants_cr(&self) -> bool {
         self.wants_cr
+    }
+
+    pub fn sieve(&self) -> Option<&Sieve> {
+        self.sieve.as_ref()
     }
 
     /// Finds every text that may match. Without `multiline`, it never matches across lines.

@@ -134,6 +134,28 @@ fn the_fallback_engine_keeps_its_literals_for_ruling_out() {
     assert_eq!(necessary("a*|b"), None);
 }
 
+#[test]
+fn the_sieve_stops_at_the_first_line_that_may_match() {
+    let cases = [
+        (r"[A-Z]{3,}-\d+", "ABC-x AB-1", "xABCD-1"),
+        (r"\s+$", " a b", "a\t"),
+        (r"^\d\d", "a12", "12"),
+        (r"\b[0-9a-f]{64}\b", &"f".repeat(55), &"f".repeat(64)),
+        (r"\d[a-z]{2}", "1a2", "é"),
+    ];
+    for (source, passed, stopped) in cases {
+        let pattern = Pattern::new(&options(&[source])).unwrap();
+        for count in 0..10 {
+            let start = format!("{passed}\n").repeat(count);
+            let hit = pattern.sieve().unwrap().find(format!("{start}{stopped}\n{passed}\n{passed}").as_bytes());
+            assert!((start.len()..=start.len() + stopped.len()).contains(&hit), "{source} after {count}");
+        }
+    }
+    for has_literals in ["a", r"\w+_lock", "(?i)needle", r"(foo|bar)\d", r"@\w+"] {
+        assert!(Pattern::new(&options(&[has_literals])).unwrap().sieve().is_none(), "{has_literals}");
+    }
+}
+
 fn soup() -> impl Strategy<Value = String> {
     let parts =
         r"( ) ( ) { } [ ] [^ \ ? * + | $ ^ . , - : < > = ! a B é 1 2 x p k b P # {2} (? (?: (?= (?<! (?x) \1 \b \K";
