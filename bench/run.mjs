@@ -70,7 +70,7 @@ function choosePeers(names) {
 async function openSession({ tree, peers, only, runs }) {
   const peerFiles = choosePeers(peers)
   const session = new Session({ root: locateTree(tree), peerFiles, only, runs })
-  await session.survey()
+  await session.survey().finally(() => session.cleanUp())
   const setting = {
     date: new Date().toISOString(),
     tree: basename(session.root),
@@ -84,6 +84,7 @@ async function openSession({ tree, peers, only, runs }) {
   return { session, setting }
 }
 
+/** A failure ends its table, but keeps the rows before it, and the run goes on. */
 async function measureTable(name, session) {
   const { title, note, rows } = await import(`./tables/${name}.mjs`)
   progress(title)
@@ -92,6 +93,9 @@ async function measureTable(name, session) {
   try {
     for await (const row of rows(session))
       if (row) table.rows.push({ ...row, ratio: ratioOf(row), met: metTarget(row) })
+  } catch (error) {
+    table.note = `**This table failed before its end.** ${note ?? ''}`.trim()
+    fail(error)
   } finally {
     await session.cleanUp()
   }
@@ -118,7 +122,7 @@ async function main() {
 
   const tables = []
   for (const name of options.tables) {
-    const table = name === 'ranking' ? await rank() : await measureTable(name, session)
+    const table = name === 'ranking' ? await rank().catch(fail) : await measureTable(name, session)
     if (!table?.rows.length) continue
     tables.push(table)
     console.log(formatTable(table))
@@ -127,11 +131,12 @@ async function main() {
   }
 
   const rows = tables.flatMap((table) => table.rows)
+  if (rows.length === 0 && process.exitCode) return
   if (rows.length === 0) throw new BenchError(`--only: no row's name matches ${options.only}`)
   const disagreements = formatDisagreements(rows)
   console.log([formatSummary(rows), ...disagreements].join('\n\n'))
   progress(`\nSaved ${out}`)
-  if (disagreements.length > 0) process.exitCode = 1
+  if (disagreements.length > 0) process.exitCode ||= 1
 }
 
 main().catch(fail)

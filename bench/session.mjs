@@ -33,7 +33,6 @@ export class Session {
   /** Lists the tree, and draws the queries from it. */
   async survey() {
     const rows = await this.ours().ask('glob', { pattern: '**/*', fileType: FILES })
-    await this.cleanUp()
     this.paths = rows.map(([path]) => path)
     this.samples = sampleTexts(this.root, this.paths, SAMPLES)
     this.queries = chooseQueries(this.paths, this.samples)

@@ -33,8 +33,9 @@ export function progress(message) {
   console.error(message)
 }
 
+/** Shows an error, and sets the exit status. */
 export function fail(error) {
   const isUsage = error instanceof BenchError || error.code?.startsWith('ERR_PARSE_ARGS')
   console.error(isUsage ? error.message : error)
-  process.exit(2)
+  process.exitCode = 2
 }
