@@ -21,6 +21,7 @@ export const SEARCH_FLAGS = {
   follow: { short: 'L', help: 'Follow symbolic links' },
   'no-follow': { help: 'Do not follow symbolic links' },
   exclude: { short: 'E', value: 'GLOB', help: 'Leave out what matches (repeatable)' },
+  'max-depth': { short: 'd', value: 'N', help: 'Go at most N levels down; 1 is the top level' },
   'max-results': { value: 'N', help: 'Stop after N results' },
   timeout: { value: 'MS', help: 'Give up on a path after this long' },
   cache: { help: 'Keep what was read on disk, for the next run' },
@@ -50,6 +51,8 @@ const SKIP_WORDS: Record<SkipReason, string> = {
   linkLoop: 'in a loop of links',
 }
 const NAMES_IN_MESSAGE = 3
+/** A path of 4,096 bytes has no more levels, so a greater depth is no limit. */
+const DEEPEST = 2048
 
 export async function runSearch<Match extends { path: string }>(
   flags: SearchFlags,
@@ -98,12 +101,14 @@ function scopeOf(flags: SearchFlags): ScopeOptions {
   const hidden = flags.lastOf('hidden', 'unrestricted', 'no-hidden')
   const follow = flags.lastOf('follow', 'no-follow')
   const unrestricted = flags.has('unrestricted')
+  const depth = flags.count('max-depth')
+  const tooDeep = depth === undefined || depth > DEEPEST ? [] : [`${'*/'.repeat(depth)}*`]
   return {
     hidden: hidden && hidden !== 'no-hidden',
     followLinks: follow && follow === 'follow',
     gitignore: !unrestricted && !flags.has('no-ignore'),
     includeNodeModules: unrestricted || flags.has('node-modules') || undefined,
-    exclude: flags.all('exclude'),
+    exclude: [...flags.all('exclude'), ...tooDeep],
     timeoutMs: flags.count('timeout'),
     cache: flags.has('cache'),
   }

@@ -1,10 +1,11 @@
-import { FileType, type GlobMatch, glob } from '../../../natives/src/index.js'
+import { FileType, type GlobMatch, type GlobResult, glob } from '../../../natives/src/index.js'
 import type { Command, Flags } from '../command.js'
 import type { Style } from '../output.js'
 import { pathEnd, runSearch, SEARCH_FLAGS } from '../search.js'
 
 const FLAGS = {
   type: { short: 't', value: 'TYPE', help: 'Keep one type: f (file), d (directory), l (symlink)' },
+  extension: { short: 'e', value: 'EXT', help: 'Keep names that end in .EXT (repeatable)' },
   'ignore-case': { short: 'i', help: 'Ignore case' },
   'no-recursive': { help: "Match a pattern without '/' at the top level only" },
   sort: { value: 'KEY', help: 'path (default), or modified for the newest first' },
@@ -39,14 +40,25 @@ function run(flags: Flags<Name>) {
     recursive: !flags.has('no-recursive'),
     sortByMtime: flags.choice('sort', ['path', 'modified']) === 'modified',
   }
+  const endings = flags.all('extension').map((extension) => extension.replace(/^\.?/, '.').toLowerCase())
   const end = pathEnd(flags)
   return runSearch<GlobMatch>(flags, {
     paths,
-    run: (scope, maxResults) => glob({ ...scope, ...options, maxResults }),
+    async run(scope, maxResults) {
+      if (endings.length === 0) return glob({ ...scope, ...options, maxResults })
+      return endingIn(endings, await glob({ ...scope, ...options }), maxResults)
+    },
     *format(matches, output) {
       for (const { path, fileType } of matches) {
         yield output.show(fileType === Dir ? `${path}/` : path, STYLES[fileType]) + end
       }
     },
   })
+}
+
+/** A glob cannot say "both", so the extensions are tested afterwards. */
+function endingIn(endings: string[], result: GlobResult, maxResults = Infinity): GlobResult {
+  const kept = result.matches.filter(({ path }) => endings.some((ending) => path.toLowerCase().endsWith(ending)))
+  const matches = kept.slice(0, maxResults)
+  return { ...result, matches, totalMatches: matches.length, limitReached: kept.length > matches.length }
 }

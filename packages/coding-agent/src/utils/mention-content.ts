@@ -25,7 +25,7 @@ export async function contentOf(place: Place, range: LineRange | undefined, read
     return { kind, path, ...(await (isFolder ? listing(place, reading) : text(place, range, reading))) }
   } catch (error) {
     if (hasCode(error, 'ERR_BINARY_FILE')) return { kind: 'binary', path }
-    if (hasCode(error, 'ABORT_ERR')) throw error
+    if (error instanceof TypeError || hasCode(error, 'ABORT_ERR')) throw error
     return { kind, path, error: (error as Error).message }
   }
 }
