@@ -11,6 +11,7 @@
  * @property {number} [atMost] A target for `ours`.
  * @property {number} [rowCount] How many rows we found, where they can be compared.
  * @property {ReturnType<typeof import('./agreement.mjs').differences>} [differences]
+ * @property {boolean} [met] Filled in from `metTarget` once the row is measured.
  * @property {string} [note]
  * @property {string} [headline] The row's label in the chart, if it is in it.
  */
@@ -50,7 +51,7 @@ const COLUMNS = {
   Ratio: (row) => ratioOf(row) && `**${formatAmount(ratioOf(row), '×')}** ${row.against}`,
   Target: ({ atLeast, atMost, unit }) =>
     atMost === undefined ? atLeast && formatAmount(atLeast, '×') : `≤ ${formatAmount(atMost, unit)}`,
-  Result: (row) => ({ true: 'met', false: '**short**' })[metTarget(row)],
+  Result: (row) => ({ true: 'met', false: '**short**' })[row.met],
   Rows: describeRows,
   Note: (row) => row.note,
 }
@@ -83,8 +84,8 @@ export function formatSetting({ tree, files, cpu, cores, system, node, peers }) 
 }
 
 export function formatSummary(rows) {
-  const short = rows.filter((row) => metTarget(row) === false)
-  const judged = rows.filter((row) => metTarget(row) !== undefined)
+  const short = rows.filter((row) => row.met === false)
+  const judged = rows.filter((row) => row.met !== undefined)
   if (judged.length === 0) return 'No target was judged.'
   const lines = [`${judged.length - short.length} of ${judged.length} targets met.`]
   if (short.length > 0) lines.push('', ...short.map(({ name }) => `- Short: ${name}`))

@@ -105,8 +105,9 @@ async function measureTable(name, session) {
 
 async function rank() {
   const { ranking } = await import('./ranking/index.mjs')
-  await ranking()
+  const { misses: _, ...figures } = await ranking()
   console.log()
+  return figures
 }
 
 async function main() {
@@ -120,19 +121,23 @@ async function main() {
   mkdirSync(dirname(out), { recursive: true })
   console.log(formatSetting(setting))
 
-  const tables = []
+  const results = { setting, tables: [] }
   for (const name of options.tables) {
-    const table = name === 'ranking' ? await rank().catch(fail) : await measureTable(name, session)
-    if (!table?.rows.length) continue
-    tables.push(table)
-    console.log(formatTable(table))
+    if (name === 'ranking') results.ranking = await rank().catch(fail)
+    else {
+      const table = await measureTable(name, session)
+      if (table.rows.length === 0) continue
+      results.tables.push(table)
+      console.log(formatTable(table))
+    }
     // After each table, so that a run that is cut short keeps what it measured.
-    writeFileSync(out, `${JSON.stringify({ setting, tables }, null, 2)}\n`)
+    writeFileSync(out, `${JSON.stringify(results, null, 2)}\n`)
   }
 
-  const rows = tables.flatMap((table) => table.rows)
+  const rows = results.tables.flatMap((table) => table.rows)
   if (rows.length === 0 && process.exitCode) return
   if (rows.length === 0) throw new BenchError(`--only: no row's name matches ${options.only}`)
+  if (results.ranking) rows.push({ name: 'ranking', met: results.ranking.met })
   const disagreements = formatDisagreements(rows)
   console.log([formatSummary(rows), ...disagreements].join('\n\n'))
   progress(`\nSaved ${out}`)

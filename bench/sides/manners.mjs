@@ -66,7 +66,7 @@ export function open({ file, root: path }) {
 
       let stopped = performance.now()
       // A busy machine can hide work for a moment, so watch for a while.
-      while (performance.now() < stopped + 100) if ((await busyShare(5)) > 0.5) stopped = performance.now()
+      while (performance.now() < stopped + 100) if ((await busyShare(5)) > 0.25) stopped = performance.now()
       return () => stopped - start
     },
   }
