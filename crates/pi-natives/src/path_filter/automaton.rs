@@ -5,12 +5,17 @@ use smallvec::{SmallVec, smallvec};
 
 use super::braces::Budget;
 use super::edges::{Edge, Edges};
+use super::outlook::Outlook;
 use super::route::Route;
 use super::segment::Segment;
 use super::syntax::Token;
-use crate::Result;
+use crate::{Error, Result};
 
 const START: u32 = 0;
+/// A state takes some hundred bytes, and two characters of a pattern can make one.
+const MAX_STATES: usize = 200_000;
+
+type Ids = SmallVec<[u32; 4]>;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Accepts {
@@ -27,6 +32,8 @@ struct State {
     accepts: Accepts,
     /// Whether a route goes on from here by an edge.
     goes_on: bool,
+    /// Whether one of those edges is for a folder on the way, rather than for the last name.
+    leads_deeper: bool,
     /// The state of a `**` that comes next.
     deep: Option<u32>,
     /// Whether this is the state of a `**`, which stays in force in the folders below.
@@ -34,36 +41,16 @@ struct State {
     outlook: Outlook,
 }
 
-/// What can be told of the names that match next, without trying them.
-#[derive(Clone, Copy, Debug, Default)]
-struct Outlook {
-    /// The last bytes that they can have, one bit each.
-    endings: [u64; 4],
-    /// Every name matches that wildcards see.
-    all: bool,
-}
-
 /// The states in force in one folder.
 #[derive(Clone, Debug)]
 pub(super) struct States {
-    ids: SmallVec<[u32; 4]>,
-    outlook: Outlook,
+    ids: Ids,
+    pub outlook: Outlook,
 }
 
 impl States {
     pub fn is_empty(&self) -> bool {
         self.ids.is_empty()
-    }
-
-    pub fn accepts_all(&self) -> bool {
-        self.outlook.all
-    }
-
-    /// `name` need not be folded.
-    #[inline]
-    pub fn may_accept(&self, name: &str) -> bool {
-        let last = name.as_bytes().last().copied().unwrap_or_default();
-        self.outlook.endings[usize::from(last >> 6)] >> (last & 63) & 1 == 1
     }
 }
 
@@ -89,10 +76,12 @@ impl Automaton {
             if state.stays && !dot_only {
                 ids.push(id);
             }
-            state.edges.any(name, dot_only, |target| {
-                self.arrive(target, &mut ids);
-                false
-            });
+            if state.leads_deeper {
+                state.edges.any(name, dot_only, |target| {
+                    self.arrive(target, &mut ids);
+                    false
+                });
+            }
         }
         self.gather(ids)
     }
@@ -102,7 +91,7 @@ impl Automaton {
         let dot_only = !self.wildcards_see(name);
         let needed = if is_dir { Accepts::Folders } else { Accepts::Anything };
         let ends_a_route = |target: u32| self.states[target as usize].accepts >= needed;
-        at.may_accept(name) && at.ids.iter().any(|&id| self.states[id as usize].edges.any(name, dot_only, ends_a_route))
+        at.ids.iter().any(|&id| self.states[id as usize].edges.any(name, dot_only, ends_a_route))
     }
 
     #[inline]
@@ -110,7 +99,7 @@ impl Automaton {
         self.wildcards_see_dots || !name.starts_with('.')
     }
 
-    fn arrive(&self, id: u32, ids: &mut SmallVec<[u32; 4]>) {
+    fn arrive(&self, id: u32, ids: &mut Ids) {
         let state = &self.states[id as usize];
         if state.goes_on {
             ids.push(id);
@@ -121,7 +110,7 @@ impl Automaton {
     }
 
     #[inline]
-    fn gather(&self, mut ids: SmallVec<[u32; 4]>) -> States {
+    fn gather(&self, mut ids: Ids) -> States {
         if ids.len() > 1 {
             ids.sort_unstable();
             ids.dedup();
@@ -131,26 +120,6 @@ impl Automaton {
             outlook.add(&self.states[id as usize].outlook);
         }
         States { ids, outlook }
-    }
-}
-
-impl Outlook {
-    fn of(segment: &Segment, accepts: Accepts, ignore_case: bool) -> Self {
-        const LOWER_CASE: u128 = ((1 << 26) - 1) << b'a';
-        let mut ascii = segment.endings();
-        if ignore_case {
-            ascii |= (ascii & LOWER_CASE) >> (b'a' - b'A');
-        }
-        // Folding can turn any other ending into another.
-        let endings = [ascii as u64, (ascii >> 64) as u64, u64::MAX, u64::MAX];
-        Self { endings, all: accepts == Accepts::Anything && segment.is_star() }
-    }
-
-    fn add(&mut self, other: &Self) {
-        for (word, other) in self.endings.iter_mut().zip(other.endings) {
-            *word |= other;
-        }
-        self.all |= other.all;
     }
 }
 
@@ -177,6 +146,11 @@ impl Builder {
                 _ => self.follow(at, Segment::new(tokens)),
             };
         }
+        if self.states.len() > MAX_STATES {
+            return Err(Error::LimitExceeded(
+                "The globs expand to more than the limit of 200,000 segments. Use fewer or shorter ones".to_owned(),
+            ));
+        }
         if self.states[at as usize].stays {
             // `a/**` is what is under `a`, not `a` itself.
             at = self.follow(at, Segment::new(&[Token::Star]));
@@ -190,15 +164,23 @@ impl Builder {
         let Self { mut states, shared, private } = self;
         let mut edges: Vec<Vec<Edge>> = states.iter().map(|_| Vec::new()).collect();
         let shared = shared.into_iter().map(|((from, segment), target)| (from, Edge { segment, target }));
-        for (from, edge) in shared.chain(private) {
-            let accepts = states[edge.target as usize].accepts;
+        let all: Vec<_> = shared.chain(private).collect();
+        for (from, _) in &all {
+            states[*from as usize].goes_on = true;
+        }
+        for (from, edge) in all {
+            let State { accepts, goes_on, deep, .. } = states[edge.target as usize];
+            states[from as usize].leads_deeper |= goes_on || deep.is_some();
             if accepts != Accepts::Nothing {
-                states[from as usize].outlook.add(&Outlook::of(&edge.segment, accepts, ignore_case));
+                states[from as usize].outlook.add(&Outlook::of(
+                    &edge.segment,
+                    accepts == Accepts::Folders,
+                    ignore_case,
+                ));
             }
             edges[from as usize].push(edge);
         }
         for (state, edges) in states.iter_mut().zip(edges) {
-            state.goes_on = !edges.is_empty();
             state.edges = Edges::new(edges);
         }
         Automaton { states, wildcards_see_dots }

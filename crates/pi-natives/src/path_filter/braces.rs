@@ -116,7 +116,7 @@ impl<'a> Program<'a> {
         self.shorten_jumps();
         let (count, size) = self.measure();
         check_expansions(count)?;
-        budget.spend(size)?;
+        budget.spend(size.max(count))?;
 
         let mut tokens = Vec::new();
         let mut pending = vec![(0, 0)];

@@ -1,14 +1,14 @@
 //! The segments that can come next at one place in the patterns, with an index for when they are many.
 
-use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use rustc_hash::FxHashMap;
 
 use super::segment::Segment;
 
 /// Up to this many segments, trying each is quicker than a hash.
 const FEW_LITERALS: usize = 8;
-/// Up to this many, trying each is quicker than building an automaton of their texts.
-const FEW_WILDCARDS: usize = 64;
+/// Up to this many, trying each is quicker than looking up every fragment of the name.
+const FEW_WILDCARDS: usize = 24;
+const MAX_FRAGMENT_BYTES: usize = 8;
 
 pub(super) struct Edge {
     pub segment: Segment,
@@ -22,11 +22,12 @@ pub(super) struct Edges {
     index: Option<Box<Index>>,
 }
 
+#[derive(Default)]
 struct Index {
     literals: FxHashMap<Box<str>, u32>,
-    /// Finds the texts that a name holds. The edges that need each are at its place in `by_text`.
-    texts: Option<AhoCorasick>,
-    by_text: Vec<Vec<Edge>>,
+    /// Edges with wildcards, each under a fragment of text that all its matches hold.
+    by_fragment: FxHashMap<Box<[u8]>, Vec<Edge>>,
+    fragment_lengths: Vec<usize>,
 }
 
 impl Edges {
@@ -37,7 +38,7 @@ impl Edges {
         }
         let mut literals = FxHashMap::default();
         edges.retain(|edge| edge.segment.literal().map(|name| literals.insert(name.into(), edge.target)).is_none());
-        let mut index = Index { literals, texts: None, by_text: Vec::new() };
+        let mut index = Index { literals, ..Index::default() };
         if edges.len() > FEW_WILDCARDS {
             edges = index.take_wildcards(edges);
         }
@@ -61,31 +62,20 @@ impl Edge {
 }
 
 impl Index {
-    /// Files each edge under the text that the fewest others share, and returns those that have no text.
+    /// Files each edge under the fragment that the fewest others share, and returns those that have no text.
     fn take_wildcards(&mut self, edges: Vec<Edge>) -> Vec<Edge> {
-        let mut uses = FxHashMap::<&str, usize>::default();
-        for text in edges.iter().flat_map(|edge| edge.segment.texts()) {
-            *uses.entry(text).or_default() += 1;
+        let mut uses = FxHashMap::<&[u8], usize>::default();
+        for fragment in edges.iter().flat_map(fragments) {
+            *uses.entry(fragment).or_default() += 1;
         }
-        let mut texts = Vec::new();
-        let mut place_of = FxHashMap::default();
-        let mut place = |text| {
-            *place_of.entry(text).or_insert_with(|| {
-                texts.push(text);
-                texts.len() - 1
-            })
-        };
-        let places: Vec<_> =
-            edges.iter().map(|edge| edge.segment.texts().min_by_key(|text| uses[text]).map(&mut place)).collect();
-        let Ok(automaton) = AhoCorasick::builder().kind(Some(AhoCorasickKind::ContiguousNFA)).build(&texts) else {
-            return edges;
-        };
-        self.texts = Some(automaton);
-        self.by_text.resize_with(texts.len(), Vec::new);
+        let rarest: Vec<Option<Box<[u8]>>> =
+            edges.iter().map(|edge| fragments(edge).min_by_key(|fragment| uses[fragment]).map(Box::from)).collect();
         let mut rest = Vec::new();
-        for (edge, place) in edges.into_iter().zip(places) {
-            place.map_or(&mut rest, |place| &mut self.by_text[place]).push(edge);
+        for (edge, fragment) in edges.into_iter().zip(rarest) {
+            fragment.map_or(&mut rest, |fragment| self.by_fragment.entry(fragment).or_default()).push(edge);
         }
+        let is_used = |length: &usize| self.by_fragment.keys().any(|fragment| fragment.len() == *length);
+        self.fragment_lengths = (1..=MAX_FRAGMENT_BYTES).filter(is_used).collect();
         rest
     }
 
@@ -93,7 +83,12 @@ impl Index {
         if self.literals.get(name).is_some_and(|&target| found(target)) {
             return true;
         }
-        let hits = self.texts.iter().flat_map(|texts| texts.find_overlapping_iter(name));
-        hits.flat_map(|hit| &self.by_text[hit.pattern()]).any(|edge| edge.matches(name, dot_only) && found(edge.target))
+        let fragments = self.fragment_lengths.iter().flat_map(|&length| name.as_bytes().windows(length));
+        let mut candidates = fragments.filter_map(|fragment| self.by_fragment.get(fragment)).flatten();
+        candidates.any(|edge| edge.matches(name, dot_only) && found(edge.target))
     }
+}
+
+fn fragments(edge: &Edge) -> impl Iterator<Item = &[u8]> {
+    edge.segment.texts().flat_map(|text| text.as_bytes().windows(text.len().min(MAX_FRAGMENT_BYTES)))
 }

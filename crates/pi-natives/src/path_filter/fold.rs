@@ -17,6 +17,7 @@ impl Folded {
         }
     }
 
+    #[inline(never)]
     fn respell(&mut self, name: &str, ignore_case: bool) -> &str {
         self.0.clear();
         if name.is_ascii() {

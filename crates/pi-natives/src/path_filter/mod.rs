@@ -9,6 +9,7 @@ mod braces;
 mod class;
 mod edges;
 mod fold;
+mod outlook;
 mod route;
 mod segment;
 mod syntax;
@@ -127,19 +128,16 @@ impl PathFilter {
             return None;
         }
         let exclude = self.exclude.step(&at.exclude, name);
-        (!exclude.accepts_all()).then_some(Cursor { include, exclude })
+        (!exclude.outlook.all).then_some(Cursor { include, exclude })
     }
 
     #[inline]
     pub fn matches(&self, at: &Cursor, name: &str, is_dir: bool) -> bool {
-        // Most names are settled by their last byte, before any work on their spelling.
-        if !at.include.may_accept(name) {
-            return false;
-        }
-        if at.include.accepts_all() && !at.exclude.may_accept(name) && self.include.wildcards_see(name) {
+        // Most names are settled before any work on their spelling.
+        if at.include.outlook.all && !at.exclude.outlook.admits(name) && self.include.wildcards_see(name) {
             return true;
         }
-        self.matches_in_full(at, name, is_dir)
+        at.include.outlook.admits(name) && self.matches_in_full(at, name, is_dir)
     }
 
     fn matches_in_full(&self, at: &Cursor, name: &str, is_dir: bool) -> bool {

@@ -53,13 +53,23 @@ impl Segment {
         self.0.iter().filter_map(|part| if let Part::Text(text) = part { Some(text.as_str()) } else { None })
     }
 
-    /// The ASCII characters that a match can end in, one bit each.
-    pub fn endings(&self) -> u128 {
-        match self.0.last() {
-            Some(Part::Text(text)) => text.bytes().last().filter(u8::is_ascii).map_or(0, |byte| 1 << byte),
-            Some(Part::Class(class)) => class.ascii | 1 << b']',
+    /// The ASCII characters that can be the last of a match, and the one before it: a bit for each, and never none.
+    pub fn endings(&self) -> [u128; 2] {
+        let bit = |byte: &u8| 1 << (byte & 127);
+        let last = |part: Option<&Part>| match part {
+            Some(Part::Text(text)) => text.as_bytes().last().map_or(u128::MAX, bit),
+            Some(Part::Class(class)) => class.ascii | bit(&b']'),
             _ => u128::MAX,
-        }
+        };
+        let before_last = match &*self.0 {
+            [.., Part::Text(text)] if text.len() > 1 => bit(&text.as_bytes()[text.len() - 2]),
+            [before @ .., Part::Class(class)] => {
+                last(before.last()) | bit(&class.text.as_bytes()[class.text.len() - 2])
+            }
+            [before @ .., Part::Text(_) | Part::AnyChar] => last(before.last()),
+            _ => u128::MAX,
+        };
+        [last(self.0.last()), before_last]
     }
 
     #[inline]
@@ -104,7 +114,19 @@ fn matches_from_both_ends(mut parts: &[Part], mut name: &str) -> bool {
         let Some(rest) = first.strip(name) else { return false };
         (parts, name) = (after, rest);
     }
-    matches!(parts, [Part::Star]) || matches_every_way(parts, name)
+    match parts {
+        [Part::Star] => true,
+        [Part::Star, middle @ .., Part::Star] if !name.contains('[') => holds_in_order(middle, name),
+        _ => matches_every_way(parts, name),
+    }
+}
+
+/// Where no group can match its own text, each run of parts between stars has one length, so its first place is best.
+fn holds_in_order(parts: &[Part], name: &str) -> bool {
+    let rest = parts.split(|part| matches!(part, Part::Star)).try_fold(name, |name, run| {
+        (0..name.len()).find_map(|start| run.iter().try_fold(name.get(start..)?, |rest, part| part.strip(rest)))
+    });
+    rest.is_some()
 }
 
 /// Follows all the ways to match at once, so the time is at most the product of the two lengths.

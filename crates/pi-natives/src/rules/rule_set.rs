@@ -1,6 +1,6 @@
 //! The rules of one file, indexed so that a name meets only those that could match it.
 
-use std::iter;
+use std::mem;
 
 use bstr::ByteSlice;
 use rustc_hash::FxHashMap;
@@ -18,8 +18,9 @@ pub(super) struct Rule {
     start: u32,
     wild: u32,
     end: u32,
-    /// The rule before this one that has the same key.
+    /// The rule before this one that has the same key, or likewise none.
     previous: Rank,
+    clue: Clue,
     /// Whether it is matched against the path from its file's folder, rather than the name.
     pub anchored: bool,
     folders_only: bool,
@@ -32,8 +33,8 @@ pub(super) struct RuleSet {
     rules: Vec<Rule>,
     /// The last rule for each key.
     keyed: FxHashMap<u32, Rank>,
-    /// The other rules, in order, each with the pairs of bytes that it needs.
-    unkeyed: Vec<(u64, Rank)>,
+    /// The last rule that has no key.
+    unkeyed: Rank,
     fingerprint: u64,
 }
 
@@ -55,41 +56,36 @@ impl RuleSet {
         let (negated, folders_only) = (line.starts_with(b"!"), line.ends_with(b"/"));
         let body = &line[usize::from(negated)..line.len() - usize::from(folders_only)];
         let pattern = body.strip_prefix(b"/").unwrap_or(body);
-        let Some(mut clue) = Clue::of(pattern).filter(|_| !pattern.is_empty()) else { return };
+        let Some((mut clue, mut key)) = Clue::of(pattern).filter(|_| !pattern.is_empty()) else { return };
 
         let anchored = body.contains(&b'/');
         let plain = pattern.iter().take_while(|byte| !b"*?[\\".contains(byte)).count();
         // Git matches the plain start apart from the rest, so in `a**/b` the stars count as a whole segment.
         if anchored && plain > 0 && pattern[plain - 1] != b'/' && pattern[plain..].starts_with(b"**") {
-            clue = Clue::Pairs(0);
+            (clue, key) = (Clue::default(), None);
         }
         let rank = self.rules.len() as Rank + 1;
-        let previous = match clue {
-            Clue::Key(key) => self.keyed.insert(key, rank).unwrap_or(0),
-            Clue::Pairs(pairs) => {
-                self.unkeyed.push((pairs, rank));
-                0
-            }
-        };
+        let previous = mem::replace(key.map_or(&mut self.unkeyed, |key| self.keyed.entry(key).or_default()), rank);
         let start = (offset + usize::from(negated) + body.len() - pattern.len()) as u32;
         let (wild, end) = (start + plain as u32, start + pattern.len() as u32);
-        self.rules.push(Rule { start, wild, end, previous, anchored, folders_only, negated });
+        self.rules.push(Rule { start, wild, end, previous, clue, anchored, folders_only, negated });
         self.fingerprint = xxh3_64_with_seed(line, self.fingerprint);
     }
 
     /// Whether the last rule that `matches` ignores the name. `None`: no rule does.
     #[inline]
     pub fn verdict(&self, name: &Sketch, is_dir: bool, mut matches: impl FnMut(&Rule) -> bool) -> Option<bool> {
-        let mut applies = |&rank: &Rank| (is_dir || !self.rule(rank).folders_only) && matches(self.rule(rank));
+        let last_with = |key: u32| self.keyed.get(&key).copied().unwrap_or(0);
         let mut best = 0;
-        for key in iter::once(name.name).chain(name.extension) {
-            let ranks = iter::successors(self.keyed.get(&key).copied(), |&rank| {
-                Some(self.rule(rank).previous).filter(|&previous| previous != 0)
-            });
-            best = ranks.take_while(|&rank| rank > best).find(&mut applies).unwrap_or(best);
+        for mut rank in [last_with(name.name), name.extension.map_or(0, last_with), self.unkeyed] {
+            while rank > best {
+                let rule = self.rule(rank);
+                if name.fits(rule.clue) && (is_dir || !rule.folders_only) && matches(rule) {
+                    best = rank;
+                }
+                rank = rule.previous;
+            }
         }
-        let ranks = self.unkeyed.iter().rev().filter(|(pairs, _)| pairs & !name.pairs == 0).map(|&(_, rank)| rank);
-        best = ranks.take_while(|&rank| rank > best).find(&mut applies).unwrap_or(best);
         (best != 0).then(|| !self.rule(best).negated)
     }
 

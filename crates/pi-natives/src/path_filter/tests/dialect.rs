@@ -209,6 +209,7 @@ fn limits_are_refused_by_name() {
         ("{1..9999}".repeat(7_000), "10,000"),
         ("{0..99999999999999999}".to_owned(), "10,000"),
         (format!("{{1..9999}}{}", "a".repeat(60_000)), "2,000,000"),
+        (format!("{{1..9999}}{}", "/a".repeat(25)), "200,000 segments"),
         ("a**".repeat(20_000), "2,000,000"),
     ] {
         let (code, message) = refusal(&[&pattern], &[]);

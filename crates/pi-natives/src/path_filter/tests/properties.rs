@@ -122,6 +122,15 @@ proptest! {
     }
 
     #[test]
+    fn text_is_found_wherever_it_is_in_a_name(before in "[ab.]{0,40}", after in "[ab.]{0,40}", keep in 0..40_usize) {
+        let filter = build(&["*KEY*"], &[], &FilterSpec { ignore_case: true, ..WITH_HIDDEN }).unwrap();
+        let (before, after) = (&before[..before.len().min(keep)], &after[..after.len().min(keep)]);
+        for (text, found) in [("key", true), ("KeY", true), ("\u{212a}ey", true), ("kez", false)] {
+            prop_assert_eq!(finds(&filter, &format!("{before}{text}{after}")), found);
+        }
+    }
+
+    #[test]
     fn an_escaped_name_matches_itself_and_no_other(name in any_syntax(), other in any_syntax()) {
         let (name, other) = (name.replace('/', "_"), other.replace('/', "_"));
         prop_assume!(name != "." && name != "..");
