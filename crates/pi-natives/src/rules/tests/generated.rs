@@ -40,7 +40,7 @@ fn rule() -> impl Strategy<Value = String> {
     let (start, end) = (select(&["", "", "", "!", "/", "!/", "**/"][..]), select(&["", "", "", "/", "  ", "\r"][..]));
     (start, prop_oneof![vec(segment.clone(), 1), vec(segment, 2..4)], end)
         .prop_map(|(start, segments, end)| format!("{start}{}{end}", segments.join("/")))
-        .prop_filter("versions of git differ on `a**/b`", |rule| {
+        .prop_filter("git and its manual differ on `a**/b`", |rule| {
             let (plain, wild) = rule.split_at(rule.find(['*', '?', '[', '\\']).unwrap_or(0));
             !rule.contains('/') || !wild.starts_with("**") || plain.is_empty() || plain.ends_with('/')
         })
@@ -59,6 +59,23 @@ fn noise() -> impl Strategy<Value = Vec<u8>> {
     ];
     let word = prop_oneof![select(WORDS), select(PIECES)].prop_map(|word| word.as_bytes().to_vec());
     vec(prop_oneof![6 => word, 1 => vec(any::<u8>(), 1..3)], 0..40).prop_map(|words| words.concat())
+}
+
+/// Among other rules, one that matches few names seldom decides anything.
+#[test]
+fn each_piece_of_syntax_agrees_with_git_on_its_own() {
+    let sandbox = Sandbox::new();
+    sandbox.init("r");
+    for name in FILES.iter().chain(UNIX_FILES) {
+        sandbox.touch(&[&format!("r/{name}"), &format!("r/a/{name}")]);
+    }
+    for ignore_case in [false, true] {
+        sandbox.write("r/.git/config", format!("[core]\nignoreCase = {ignore_case}"));
+        for rule in PIECES.iter().flat_map(|piece| [format!("{piece}*"), format!("*{piece}"), format!("a{piece}  ")]) {
+            sandbox.write("r/.gitignore", &rule);
+            assert_eq!(sandbox.files("r"), sandbox.files_by_git("r"), "{rule:?}");
+        }
+    }
 }
 
 proptest! {

@@ -102,6 +102,16 @@ fn rule_files_in_other_encodings_are_read_as_bytes() {
     sandbox.expect_as_git("r", &["a", "b", "é"]);
 }
 
+/// Not compared with the installed git, since its manual says otherwise and a later version may follow that.
+#[test]
+fn two_stars_after_the_plain_start_of_a_path_cross_folders_as_in_git_2_47() {
+    let sandbox = Sandbox::new();
+    sandbox.init("r");
+    sandbox.write("r/.gitignore", "a**/b");
+    sandbox.touch(&["r/ab", "r/ax/y/b", "r/ax/c"]);
+    sandbox.expect("r", &["ax/c"]);
+}
+
 #[test]
 fn a_rule_full_of_stars_still_answers() {
     let sandbox = Sandbox::new();
