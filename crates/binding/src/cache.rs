@@ -144,6 +144,11 @@ pub fn stats() -> Stats {
         files_read: read(&counters.files_read),
         text: HitStats { hits: read(&counters.text_hits), misses: read(&counters.text_misses) },
         memo: HitStats { hits: read(&counters.memo_hits), misses: read(&counters.memo_misses) },
-        disk: DiskStats { bytes: 0.0, loads: 0.0, writes: 0.0, failures: 0.0 },
+        disk: DiskStats {
+            bytes: usage.disk_bytes as f64,
+            loads: read(&counters.disk.loads),
+            writes: read(&counters.disk.writes),
+            failures: read(&counters.disk.failures),
+        },
     }
 }

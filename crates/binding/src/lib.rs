@@ -3,6 +3,7 @@
 #![allow(clippy::needless_pass_by_value, reason = "napi hands arguments over by value")]
 
 mod cache;
+mod disk;
 mod pack;
 mod search;
 mod task;

@@ -88,8 +88,8 @@ impl Packed {
         Self::Failure(Failure { code: "ERR_INTERNAL".to_owned(), message, path: None })
     }
 
-    pub fn into_object(self, env: &Env) -> napi::Result<Object<'static>> {
-        let mut object = Object::new(env)?;
+    pub fn into_object(self, env: Env) -> napi::Result<Object<'static>> {
+        let mut object = Object::new(&env)?;
         match self {
             Self::Value { text, numbers } => {
                 let text: JsString = match text {

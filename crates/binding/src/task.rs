@@ -66,7 +66,7 @@ impl Lane {
         let deferred = Arc::new(Mutex::new(Some(deferred)));
         let settle = move |packed: Packed| {
             if let Some(deferred) = deferred.lock().ok().and_then(|mut deferred| deferred.take()) {
-                deferred.resolve(Box::new(move |env| packed.into_object(&env)));
+                deferred.resolve(Box::new(move |env| packed.into_object(env)));
             }
         };
         let (cancel, settle_later) = (handle.cancel.clone(), settle.clone());

@@ -5,6 +5,7 @@
 
 mod cancel;
 mod counter;
+mod disk;
 mod error;
 mod fd;
 mod fs_cache;
@@ -28,6 +29,7 @@ mod witness;
 
 pub use cancel::Cancel;
 pub use counter::Counter;
+pub use disk::DiskCounters;
 pub use error::{Error, Result};
 pub use fd::{FuzzyMatch, FuzzyOptions, FuzzyResult, fuzzy_find};
 pub use fs_cache::{Counters, Freshness, Policy, Rescan, Scan, ScanCache, Usage, milliseconds};

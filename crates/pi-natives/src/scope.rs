@@ -106,7 +106,13 @@ pub(crate) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     /// `root` is `options.path`, resolved.
-    pub fn new(cache: &'a ScanCache, options: &'a ScopeOptions, root: PathBuf, needs: &Needs, cancel: &'a Cancel) -> Result<Self> {
+    pub fn new(
+        cache: &'a ScanCache,
+        options: &'a ScopeOptions,
+        root: PathBuf,
+        needs: &Needs,
+        cancel: &'a Cancel,
+    ) -> Result<Self> {
         let hidden = options.hidden.or(needs.hidden);
         let roots: [&Path; 2] = [&options.path, &root];
         let filter = PathFilter::new(&FilterSpec {

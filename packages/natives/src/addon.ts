@@ -56,6 +56,19 @@ export function addon(): Addon {
       if (name.startsWith('FS_SCAN_')) variables[name] = process.env[name] ?? ''
     }
     for (const warning of binary.start(variables)) process.emitWarning(warning, { code: 'PI_NATIVES_BAD_ENV' })
+    if (variables.FS_SCAN_CACHE_DIR) saveBeforeExit()
   }
   return binary
+}
+
+/** The disk tier's thread keeps no process alive, so a short program would end before anything is written. */
+export function saveBeforeExit(): void {
+  if (!process.listeners('beforeExit').includes(save)) process.on('beforeExit', save)
+}
+
+function save(): void {
+  if (!binary.hasUnsavedChanges()) return
+  // Once: another thread that keeps the tier busy must not keep this one alive.
+  process.off('beforeExit', save)
+  void binary.flush({}, new binary.CancelHandle())
 }

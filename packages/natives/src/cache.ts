@@ -1,4 +1,4 @@
-import { addon } from './addon.js'
+import { addon, saveBeforeExit } from './addon.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 
@@ -61,6 +61,7 @@ export function configureFsScanCache(change?: Partial<FsScanPolicy>): FsScanPoli
   }
   const unknown = Object.keys(wanted).find((name) => !Object.hasOwn(checked, name))
   if (unknown) throw new TypeError(`${unknown} is not a setting; they are ${Object.keys(checked).join(', ')}`)
+  if (checked.cacheDir) saveBeforeExit()
   return addon().configure(checked) as FsScanPolicy
 }
 

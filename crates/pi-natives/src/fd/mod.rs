@@ -35,7 +35,12 @@ pub struct FuzzyResult {
     pub report: Report,
 }
 
-pub fn fuzzy_find(cache: &ScanCache, scope: &ScopeOptions, options: &FuzzyOptions, cancel: &Cancel) -> Result<FuzzyResult> {
+pub fn fuzzy_find(
+    cache: &ScanCache,
+    scope: &ScopeOptions,
+    options: &FuzzyOptions,
+    cancel: &Cancel,
+) -> Result<FuzzyResult> {
     let query = Query::new(&options.query)?;
     let needs = Needs { hidden: Some(false), follow_links: true, ..Needs::default() };
     let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &needs, cancel)?;
@@ -44,7 +49,12 @@ pub fn fuzzy_find(cache: &ScanCache, scope: &ScopeOptions, options: &FuzzyOption
     Ok(result)
 }
 
-fn find(mut selection: Selection, query: &Query, options: &FuzzyOptions, cancel: &Cancel) -> Result<Answer<FuzzyResult>> {
+fn find(
+    mut selection: Selection,
+    query: &Query,
+    options: &FuzzyOptions,
+    cancel: &Cancel,
+) -> Result<Answer<FuzzyResult>> {
     let mut report = Report::default();
     // A directory's first span comes before all that is under it, and its cursor serves all of its entries.
     let mut spans = Vec::new();

@@ -6,6 +6,7 @@ mod signatures;
 mod slot;
 mod stats;
 mod store;
+mod tier;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -18,9 +19,11 @@ use parking_lot::RwLock;
 
 pub use self::policy::{Freshness, Policy, milliseconds};
 pub use self::scan::{Rescan, Scan};
+pub(crate) use self::signatures::Signatures;
 use self::slot::{Checked, Slot, Ticket};
 pub use self::stats::{Counters, Usage};
 pub(crate) use self::store::Store;
+use self::tier::Tier;
 use crate::listing::ScanKey;
 use crate::paths;
 use crate::signature::SignedDir;
@@ -34,6 +37,7 @@ pub struct ScanCache {
     /// By canonical directory.
     signatures: Store<OsString, SignedDir>,
     watcher: Arc<Watcher>,
+    tier: RwLock<Option<Arc<Tier>>>,
     pub counters: Counters,
 }
 
@@ -44,7 +48,7 @@ impl ScanCache {
 
     /// A cache whose listings age by `clock`.
     pub fn with_clock(policy: Policy, clock: impl Fn() -> Instant + Send + Sync + 'static) -> Self {
-        Self {
+        let cache = Self {
             watcher: Watcher::new(policy.max_watches),
             policy: RwLock::new(Arc::new(policy)),
             clock: Box::new(clock),
@@ -52,7 +56,10 @@ impl ScanCache {
             slots: DashMap::new(),
             signatures: Store::default(),
             counters: Counters::default(),
-        }
+            tier: RwLock::default(),
+        };
+        cache.open_tier(&cache.policy());
+        cache
     }
 
     pub fn policy(&self) -> Arc<Policy> {
@@ -65,6 +72,10 @@ impl ScanCache {
             let mut policy = self.policy.write();
             let before = Arc::clone(&policy);
             change(Arc::make_mut(&mut policy));
+            if policy.cache_dir != before.cache_dir {
+                self.open_tier(&policy);
+            }
+            self.tier().inspect(|tier| tier.disk.files.set_max_bytes(policy.max_disk_bytes));
             (before, Arc::clone(&policy))
         };
         if before.freshness == Freshness::Live && after.freshness != Freshness::Live {
@@ -94,11 +105,17 @@ impl ScanCache {
         self.counters.invalidations.add(1);
         self.slots.clear();
         self.signatures.clear();
+        self.tier().inspect(|tier| tier.forget_loads());
     }
 
     pub fn usage(&self) -> Usage {
         let listings = self.listings();
-        Usage { entries: listings.len(), bytes: weight(&listings) + self.file_bytes(), watches: self.watcher.watch_count() }
+        Usage {
+            entries: listings.len(),
+            bytes: weight(&listings) + self.file_bytes(),
+            watches: self.watcher.watch_count(),
+            disk_bytes: self.tier().map_or(0, |tier| tier.disk.files.bytes()),
+        }
     }
 
     /// Drops what the policy has no room for: the oldest listings, and before those what is known about files.

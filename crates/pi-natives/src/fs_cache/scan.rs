@@ -54,7 +54,12 @@ impl ScanCache {
     }
 
     /// A walk without watches, under the policy in force.
-    pub(crate) fn plan<'a>(&'a self, key: &'a ScanKey, env: &'a GitEnv, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Plan<'a> {
+    pub(crate) fn plan<'a>(
+        &'a self,
+        key: &'a ScanKey,
+        env: &'a GitEnv,
+        is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    ) -> Plan<'a> {
         let directories_listed = &self.counters.directories_listed;
         Plan { key, env, is_cancelled, directories_listed, max_paths: self.policy().max_paths, watcher: None }
     }
@@ -70,6 +75,7 @@ impl ScanCache {
         let outcome = match slot.take_turn(cancel, is_usable)? {
             Turn::Served(Checked { listing, at, .. }) => {
                 self.counters.hits.add(1);
+                self.tier().inspect(|tier| tier.save_listing(key, &listing));
                 self.plan(key, env, &|| false).check_paths(listing.path_count())?;
                 let age = (self.clock)().saturating_duration_since(at).max(Duration::from_micros(1));
                 return Ok(Scan { listing, age: if max_age.is_some() { age } else { Duration::ZERO } });
@@ -95,9 +101,14 @@ impl ScanCache {
 
         // In either mode, since a walk that was under way when the mode changed may have left watches.
         self.watcher.catch_up();
+        let tier = self.tier();
+        let previous = previous.or_else(|| tier.as_ref()?.load_listing(key, env));
         let is_cancelled = || cancel.is_cancelled() && !lead.is_awaited();
         let watcher = (freshness == Freshness::Live).then_some(&self.watcher);
         let listing = walk::scan(Plan { watcher, ..self.plan(key, env, &is_cancelled) }, previous.as_ref());
+        if let (Some(tier), Ok(listing)) = (tier, &listing) {
+            tier.save_listing(key, listing);
+        }
 
         let outcome = listing.map(|listing| Checked { listing, ticket, at });
         lead.finish(&outcome);

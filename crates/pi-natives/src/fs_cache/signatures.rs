@@ -1,32 +1,79 @@
 //! Where grep's signatures are kept. They belong to files, so they outlive listings and serve every root.
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::tier::Shelf;
 use super::{ScanCache, weight};
 use crate::listing::Dir;
 use crate::signature::{Signed, SignedDir};
 use crate::sys::{self, Links};
 
-impl ScanCache {
-    pub(crate) fn signatures_of(&self, dir: &Dir) -> Option<Arc<SignedDir>> {
-        self.signatures.get(dir.location.as_os_str())
-    }
-
+/// One search's way to the signatures, in memory and on disk.
+pub(crate) struct Signatures<'a> {
+    cache: &'a ScanCache,
+    shelf: Option<Shelf>,
     /// The most that the signatures of one search may take. Those of other trees give way to them.
-    pub(crate) fn room_for_signatures(&self) -> usize {
-        let room = self.policy().max_bytes.saturating_sub(weight(&self.listings()));
-        room - room / 8
+    room: usize,
+    used: AtomicUsize,
+}
+
+impl Signatures<'_> {
+    pub fn of(&self, dir: &Dir) -> Option<Arc<SignedDir>> {
+        let (store, location) = (&self.cache.signatures, dir.location.as_os_str());
+        let Some(shelf) = &self.shelf else { return store.get(location) };
+        let signed = store.get(location).or_else(|| {
+            if store.bytes() < self.room {
+                shelf.load(location, |location, signed| {
+                    if store.get(&location).is_none() {
+                        self.store(location, Arc::new(signed));
+                    }
+                });
+            }
+            store.get(location)
+        });
+        signed.inspect(|signed| shelf.save(location, signed))
     }
 
-    /// Adds to what is known about the files in `dir`. Call [`Self::fit`] after.
-    pub(crate) fn keep_signatures<'a>(&self, dir: &Dir, learnt: impl Iterator<Item = &'a SignedDir>) {
-        let known = self.signatures_of(dir);
-        let mut files: Vec<Signed> = learnt.flat_map(|part| part.iter()).collect();
+    /// Counts the bytes of signatures that the search has met or made.
+    pub fn count(&self, bytes: usize) {
+        self.used.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    /// Once a tree's signatures fill the cache, making more would only push out those that the next grep needs first.
+    pub fn has_room(&self) -> bool {
+        self.used.load(Ordering::Relaxed) < self.room
+    }
+
+    /// Adds to what is known about the files in `dir`.
+    pub fn keep(&self, dir: &Dir, learnt: &[SignedDir]) {
+        let known = self.cache.signatures.get(dir.location.as_os_str());
+        let mut files: Vec<Signed> = learnt.iter().flat_map(SignedDir::iter).collect();
         files.extend(known.iter().flat_map(|known| known.iter()).filter(|file| exists(dir, file.name)));
-        let merged = SignedDir::new(files);
-        let bytes = merged.bytes() + dir.location.as_os_str().len();
-        self.signatures.insert(dir.location.clone().into(), Arc::new(merged), bytes);
+        let merged = Arc::new(SignedDir::new(files));
+        self.shelf.as_ref().inspect(|shelf| shelf.save(dir.location.as_os_str(), &merged));
+        self.store(dir.location.clone().into(), merged);
+    }
+
+    fn store(&self, location: OsString, signed: Arc<SignedDir>) {
+        let bytes = signed.bytes() + location.len();
+        self.cache.signatures.insert(location, signed, bytes);
+    }
+}
+
+impl Drop for Signatures<'_> {
+    fn drop(&mut self) {
+        self.cache.fit();
+    }
+}
+
+impl ScanCache {
+    pub(crate) fn signatures(&self, root: &Path) -> Signatures<'_> {
+        let room = self.policy().max_bytes.saturating_sub(weight(&self.listings()));
+        let shelf = self.tier().map(|tier| Shelf::new(tier, root));
+        Signatures { cache: self, shelf, room: room - room / 8, used: AtomicUsize::new(0) }
     }
 
     /// A directory's signatures stay, since each is checked before use. One file's is cheap to make again, and a
@@ -43,5 +90,5 @@ impl ScanCache {
 /// A name that this listing lacks may be hidden or ignored, and in another's scope.
 fn exists(dir: &Dir, name: &[u8]) -> bool {
     let is_listed = dir.entries.binary_search_by_key(&name, |&entry| dir.name(entry).as_bytes()).is_ok();
-    is_listed || str::from_utf8(name).ok().is_none_or(|name| sys::stat(&dir.location.join(name), Links::Keep).is_ok())
+    is_listed || sys::os_string(name).is_some_and(|name| sys::stat(&dir.location.join(name), Links::Keep).is_ok())
 }

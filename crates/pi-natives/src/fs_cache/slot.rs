@@ -69,7 +69,8 @@ impl Slot {
         // Read once: later invalidations are not this call's concern, and could keep it waiting for ever.
         let expired = state.expired;
         loop {
-            if let Some(checked) = state.checked.as_ref().filter(|checked| checked.ticket > expired && usable(checked)) {
+            if let Some(checked) = state.checked.as_ref().filter(|checked| checked.ticket > expired && usable(checked))
+            {
                 return Ok(Turn::Served(checked.clone()));
             }
             cancel.check()?;

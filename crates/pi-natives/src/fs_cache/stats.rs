@@ -1,4 +1,6 @@
-use crate::Counter;
+use std::sync::Arc;
+
+use crate::{Counter, DiskCounters};
 
 /// What a cache has done since it was made.
 #[derive(Debug, Default)]
@@ -19,6 +21,7 @@ pub struct Counters {
     pub text_misses: Counter,
     pub memo_hits: Counter,
     pub memo_misses: Counter,
+    pub disk: Arc<DiskCounters>,
 }
 
 /// What a cache holds now.
@@ -27,4 +30,6 @@ pub struct Usage {
     pub entries: usize,
     pub bytes: usize,
     pub watches: usize,
+    /// As of this process's last write or flush.
+    pub disk_bytes: usize,
 }

@@ -75,7 +75,8 @@ impl<K: Hash + Eq + Clone, V> Store<K, V> {
         if !too_full() {
             return;
         }
-        let mut keys: Vec<_> = self.map.iter().map(|held| (held.last_use.load(Ordering::Relaxed), held.key().clone())).collect();
+        let mut keys: Vec<_> =
+            self.map.iter().map(|held| (held.last_use.load(Ordering::Relaxed), held.key().clone())).collect();
         keys.sort_unstable_by_key(|(last_use, _)| *last_use);
         keys.iter().take_while(|_| too_full()).for_each(|(_, key)| self.remove(key));
     }

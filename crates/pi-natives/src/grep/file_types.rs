@@ -44,6 +44,7 @@ fn compile<'a>(globs: impl IntoIterator<Item = &'a String>) -> Option<GlobSet> {
 
 fn is_usual_extension(extension: &str) -> bool {
     let globs = || TYPES.iter().flat_map(FileTypeDef::globs).filter(|glob| glob.starts_with("*."));
-    let in_a_class = || compile(globs().filter(|glob| glob.contains('['))).is_some_and(|set| set.is_match(format!("x.{extension}")));
+    let in_a_class =
+        || compile(globs().filter(|glob| glob.contains('['))).is_some_and(|set| set.is_match(format!("x.{extension}")));
     extension.chars().all(char::is_alphanumeric) && (globs().any(|glob| glob[2..] == *extension) || in_a_class())
 }

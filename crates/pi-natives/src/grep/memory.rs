@@ -2,29 +2,26 @@
 
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 
 use super::Request;
 use super::file::TextObserver;
+use crate::fs_cache::Signatures;
 use crate::listing::Dir;
+use crate::pool;
 use crate::scope::Scope;
 use crate::signature::{Query, SignedDir, Signer};
 use crate::watch::Version;
-use crate::{ScanCache, pool};
 
 const DIRS_PER_TASK: usize = 64;
 
 /// One call's use of the cache's signatures. What it learnt is kept when it is dropped, even by an aborted call.
 pub(super) struct Memory<'a> {
-    cache: &'a ScanCache,
+    pub signatures: Signatures<'a>,
     /// `None` if the pattern can rule out no text.
     query: Option<Query>,
     is_live: bool,
-    room: usize,
-    /// The bytes of the signatures that this call has met or made.
-    used: AtomicUsize,
     learnt: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
 }
 
@@ -32,17 +29,11 @@ impl<'a> Memory<'a> {
     /// `None` for an uncached call, and for one that names an encoding: signatures are of the text as it is guessed.
     pub fn new(scope: &Scope<'a>, request: &Request) -> Option<Self> {
         (scope.is_cached && request.encoding.is_none()).then(|| Self {
-            cache: scope.cache,
+            signatures: scope.cache.signatures(&scope.key.root),
             query: request.pattern.necessary().and_then(|hir| Query::new(hir, request.options.multiline)),
             is_live: scope.is_live,
-            room: scope.cache.room_for_signatures(),
-            used: AtomicUsize::new(0),
             learnt: Mutex::default(),
         })
-    }
-
-    pub fn recall(&self, dir: &Dir) -> Option<Arc<SignedDir>> {
-        self.cache.signatures_of(dir)
     }
 
     /// The version of `dir`, if its watch can stand in for stamps.
@@ -55,14 +46,9 @@ impl<'a> Memory<'a> {
         self.query.as_ref().is_some_and(|query| !query.may_match(signature))
     }
 
-    /// Once a tree's signatures fill the cache, making more would only push out those that the next grep needs first.
-    pub fn has_room(&self) -> bool {
-        self.used.load(Ordering::Relaxed) < self.room
-    }
-
     /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
     pub fn note(&self, dir: &Arc<Dir>, learnt: SignedDir, recalled_bytes: usize) {
-        self.used.fetch_add(recalled_bytes + learnt.bytes(), Ordering::Relaxed);
+        self.signatures.count(recalled_bytes + learnt.bytes());
         if !learnt.is_empty() {
             self.learnt.lock().push((Arc::clone(dir), learnt));
         }
@@ -81,10 +67,9 @@ impl Drop for Memory<'_> {
         pool::map_chunks(&dirs, DIRS_PER_TASK, |dirs| {
             for mut parts in dirs.iter().map(Mutex::lock) {
                 let signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();
-                self.cache.keep_signatures(&parts[0].0, signed.iter());
+                self.signatures.keep(&parts[0].0, &signed);
             }
         });
-        self.cache.fit();
     }
 }
 

@@ -89,7 +89,7 @@ impl<'a> Worker<'a> {
     pub fn search(&mut self, span: &mut Span, max_rows: usize, stop: &AtomicBool) -> Findings {
         let dir = span.dir;
         let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
-        let signed = self.memory.and_then(|memory| memory.recall(dir));
+        let signed = self.memory.and_then(|memory| memory.signatures.of(dir));
         let version = self.memory.and_then(|memory| memory.version(dir));
         let (mut findings, mut hint, mut recalled_bytes) = (Findings::default(), 0, 0);
 
@@ -142,7 +142,7 @@ impl<'a> Worker<'a> {
 
     fn read(&mut self, file: &Candidate, handle: &io::Result<OpenDir>, max_rows: usize) -> Verdict {
         let failed = |error| if sys::is_no_file(error) { Verdict::Gone } else { skipped(SkipReason::Unreadable) };
-        let moment = self.memory.filter(|memory| memory.has_room()).map(|_| Moment::now());
+        let moment = self.memory.filter(|memory| memory.signatures.has_room()).map(|_| Moment::now());
         let opened = match handle {
             Ok(handle) => handle.open_file(file.name, file.entry.links()),
             Err(error) => return failed(error),

@@ -13,9 +13,13 @@ pub(crate) use self::dir::{Detail, Dir, Entry};
 pub use self::key::{ScanDetail, ScanKey};
 pub(crate) use self::proof::Proof;
 pub(crate) use self::select::{Found, Selection, Span};
+use crate::disk::SavedIn;
 use crate::paths;
 use crate::rules::GitEnv;
 use crate::witness::Witnesses;
+
+/// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
+pub(crate) const MAX_DEPTH: u32 = 2048;
 
 /// A directory and all under it. A repaired listing shares every unchanged subtree with its predecessor.
 pub(crate) struct Node {
@@ -55,6 +59,7 @@ pub(crate) struct Surroundings {
 pub struct Listing {
     pub(crate) root: Arc<Node>,
     pub(crate) surroundings: Surroundings,
+    pub(crate) saved: SavedIn,
     /// Places outside the root that the listing reached through a link or an ignore file.
     reaches: Vec<PathBuf>,
     path_count: usize,
@@ -70,7 +75,7 @@ impl Listing {
             bytes += size_of::<Node>() + size_of_val(&**children) + dir.bytes();
             reaches.extend_from_slice(&dir.proof.reaches);
         }
-        Self { root, surroundings, reaches, path_count, bytes }
+        Self { root, surroundings, saved: SavedIn::default(), reaches, path_count, bytes }
     }
 
     pub fn path_count(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::disk::SavedIn;
 use crate::stamp::Stamp;
 use crate::watch::Verified;
 
@@ -34,6 +35,7 @@ pub(crate) struct SignedDir {
     records: Vec<Record>,
     names: Vec<u8>,
     signatures: Vec<u8>,
+    pub saved: SavedIn,
 }
 
 impl SignedDir {
@@ -45,6 +47,7 @@ impl SignedDir {
             records: Vec::with_capacity(files.len()),
             names: Vec::with_capacity(files.iter().map(|file| file.name.len()).sum()),
             signatures: Vec::with_capacity(files.iter().filter_map(|file| file.signature).map(<[u8]>::len).sum()),
+            saved: SavedIn::default(),
         };
         for file in files {
             dir.push(file);
@@ -85,9 +88,8 @@ impl SignedDir {
         self.view(&self.records[index])
     }
 
-    /// Returns whether the file was known.
-    pub fn forget(&self, name: &[u8]) -> bool {
-        self.position(name).is_some_and(|index| !self.records[index].forgotten.swap(true, Ordering::Relaxed))
+    pub fn forget(&self, name: &[u8]) {
+        self.position(name).inspect(|&index| self.records[index].forgotten.store(true, Ordering::Relaxed));
     }
 
     pub fn bytes(&self) -> usize {

@@ -34,7 +34,7 @@ impl OpenDir {
 
     /// Calls `each` with every name and its kind, until it returns false.
     pub fn list(&self, mut each: impl FnMut(&OsStr, Kind) -> bool) -> io::Result<()> {
-        let mut buffer = [MaybeUninit::uninit(); 32 << 10];
+        let mut buffer = [MaybeUninit::uninit(); 16 << 10];
         let mut entries = RawDir::new(&self.0, &mut buffer);
         while let Some(entry) = entries.next() {
             let entry = entry?;

@@ -1,16 +1,19 @@
 //! Every call that differs between systems. Both sides offer the same items.
 
-#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
-#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "portable.rs")]
-mod system;
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "inotify.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "no_events.rs")]
 mod events;
+#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
+#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "portable.rs")]
+mod system;
+
+mod private;
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
 
 pub(crate) use events::Events;
+pub(crate) use private::{check_private_dir, create_private_dir, create_private_file, os_string};
 pub(crate) use system::*;
 
 use crate::stamp::Stamp;

@@ -94,7 +94,14 @@ impl Visitor<'_> {
     }
 
     /// Fills `dir` with the names in `scratch` that the filter and the rules leave.
-    pub(super) fn fill(&self, dir: &mut Dir, place: &Place, rules: &Rules, handle: &OpenDir, scratch: &mut Scratch) -> Result<()> {
+    pub(super) fn fill(
+        &self,
+        dir: &mut Dir,
+        place: &Place,
+        rules: &Rules,
+        handle: &OpenDir,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         self.thin_out(dir, place, rules, scratch)?;
         let count = scratch.names.len();
         self.plan.check_paths(self.paths.fetch_add(count, Ordering::Relaxed) + count)?;

@@ -91,7 +91,7 @@ impl<'a> Walk<'a> {
         let rules = if key.gitignore { Rules::above(&key.root, env, &mut witnesses) } else { Rules::default() };
         let place = Place::root(key.root.clone(), rules, visitor.filter.root(), previous);
         let mut jobs = Vec::new();
-        let root = visitor.visit(place, &mut entries::Scratch::default(), &mut jobs)?;
+        let root = visitor.visit(&place, &mut entries::Scratch::default(), &mut jobs)?;
         Ok((Self { root, visitor, queue: Queue::new(jobs), step: AtomicUsize::new(FIRST_STEP) }, witnesses))
     }
 

@@ -58,7 +58,10 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn new(jobs: Vec<Job>) -> Self {
-        Self { state: Mutex::new(State { jobs: jobs.into(), running: 0, allowance: 0, error: None }), changed: Condvar::new() }
+        Self {
+            state: Mutex::new(State { jobs: jobs.into(), running: 0, allowance: 0, error: None }),
+            changed: Condvar::new(),
+        }
     }
 
     /// Does up to `allowance` jobs.
@@ -88,7 +91,7 @@ impl Queue {
             // Caught, so that the other threads do not wait for this job for ever.
             let outcome = MutexGuard::unlocked(&mut state, || {
                 panic::catch_unwind(AssertUnwindSafe(|| {
-                    visitor.visit(place, &mut scratch, &mut found).map(|node| drop(parent.children[slot].set(node)))
+                    visitor.visit(&place, &mut scratch, &mut found).map(|node| drop(parent.children[slot].set(node)))
                 }))
             });
             state.running -= 1;

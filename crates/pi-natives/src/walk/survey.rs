@@ -63,7 +63,8 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     for index in changed.into_iter().flatten() {
         let (node, mut parent) = nodes[index];
         changes.mark(node, Change::Here);
-        while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| changes.of(node).is_none()) {
+        while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| changes.of(node).is_none())
+        {
             changes.mark(node, Change::Below);
             parent = above;
         }
@@ -107,7 +108,8 @@ fn is_current(plan: Plan, dir: &Dir) -> bool {
     let quiet = proof.verified.is(version);
     let stamp = || sys::stat(&dir.location, Links::Follow).ok().map(|meta| meta.stamp);
     let same_entries = if quiet {
-        !is_entrance(dir) || stamp().is_some_and(|stamp| stamp.inode == proof.inode && proof.stamp.is_none_or(|old| old == stamp))
+        !is_entrance(dir)
+            || stamp().is_some_and(|stamp| stamp.inode == proof.inode && proof.stamp.is_none_or(|old| old == stamp))
     } else {
         proof.stamp.is_some() && stamp() == proof.stamp
     };

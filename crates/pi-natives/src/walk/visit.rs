@@ -9,16 +9,13 @@ use super::Plan;
 use super::entries::Scratch;
 use super::queue::Job;
 use super::survey::{Change, Changes};
-use crate::listing::{Dir, Node};
+use crate::listing::{Dir, MAX_DEPTH, Node};
 use crate::path_filter::{Cursor, PathFilter};
 use crate::rules::{Markers, Rules};
 use crate::stamp::Moment;
 use crate::sys::{self, OpenDir};
 use crate::witness::Witnesses;
 use crate::{Error, Result, SkipReason, paths};
-
-/// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
-const MAX_DEPTH: u32 = 2048;
 
 /// A directory, as the walk arrives at it.
 pub(super) struct Place {
@@ -91,11 +88,11 @@ pub(super) struct Visitor<'a> {
 
 impl Visitor<'_> {
     /// Returns the node for `place`, and adds to `jobs` what it takes to complete it.
-    pub fn visit(&self, place: Place, scratch: &mut Scratch, jobs: &mut Vec<Job>) -> Result<Arc<Node>> {
+    pub fn visit(&self, place: &Place, scratch: &mut Scratch, jobs: &mut Vec<Job>) -> Result<Arc<Node>> {
         self.plan.check_cancelled()?;
-        let (dir, rules) = match self.unchanged_dir(&place) {
+        let (dir, rules) = match self.unchanged_dir(place) {
             Some(unchanged) => unchanged,
-            None => self.list(&place, scratch)?,
+            None => self.list(place, scratch)?,
         };
         // Watches stay with a directory that moves away, so they say nothing about what is under its successor.
         let siblings = place.previous.as_deref().filter(|previous| previous.dir.proof.inode == dir.proof.inode);

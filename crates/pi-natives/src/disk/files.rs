@@ -1,0 +1,156 @@
+//! Reading and writing one file so that no reader ever takes a part for the whole.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::time::{Instant, SystemTime};
+
+use parking_lot::Mutex;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed, xxh3_128};
+
+use super::{Decoder, Encoder, Name};
+use crate::Counter;
+use crate::sys::{self, Links};
+
+const MAGIC: &[u8; 8] = b"PINATIVE";
+const VERSION: u64 = 1;
+/// The magic, then the version, the length and the checksum as words.
+const HEADER_BYTES: usize = 32;
+/// Another process's sweep or clear can take a temporary file, or a directory, from under a writer.
+const WRITE_ATTEMPTS: usize = 4;
+pub(super) const TEMPORARY: &str = "tmp";
+/// Keeps the tier out of git, and out of searches, if it lies in a repository.
+pub(super) const GITIGNORE: (&str, &str) = (".gitignore", "*\n");
+
+#[derive(Debug, Default)]
+pub struct DiskCounters {
+    pub loads: Counter,
+    pub writes: Counter,
+    pub failures: Counter,
+}
+
+pub(crate) struct Files {
+    pub(super) home: PathBuf,
+    pub(super) counters: Arc<DiskCounters>,
+    pub(super) max_bytes: AtomicUsize,
+    /// As of the last sweep, plus what this process has written since.
+    pub(super) bytes: AtomicUsize,
+    pub(super) next_sweep: Mutex<Option<Instant>>,
+}
+
+impl Files {
+    pub(super) fn new(cache_dir: &Path, max_bytes: usize, counters: Arc<DiskCounters>) -> Self {
+        let home = cache_dir.join(format!("pi-natives-v{VERSION}"));
+        Self { home, counters, max_bytes: max_bytes.into(), bytes: 0.into(), next_sweep: Mutex::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    pub fn set_max_bytes(&self, max_bytes: usize) {
+        self.max_bytes.store(max_bytes, Ordering::Relaxed);
+    }
+
+    /// Reads a file for use. `decode` must take all of it.
+    pub fn load<T>(&self, name: &Name, decode: impl FnOnce(&mut Decoder) -> Option<T>) -> Option<T> {
+        let decoded = self.read(name).and_then(|content| {
+            let mut decoder = Decoder(&content);
+            decode(&mut decoder).filter(|_| decoder.0.is_empty()).ok_or(ErrorKind::InvalidData.into())
+        });
+        self.unless_absent(decoded).inspect(|_| self.counters.loads.add(1))
+    }
+
+    /// The checked content of a file.
+    pub fn read(&self, name: &Name) -> io::Result<Vec<u8>> {
+        sys::check_private_dir(&self.home)?;
+        let (mut file, meta) = sys::open_file(&self.home.join(name.as_str()), Links::Keep)?;
+        let mut found = [0; HEADER_BYTES];
+        file.read_exact(&mut found)?;
+        let len = meta.stamp.size.saturating_sub(HEADER_BYTES as u64);
+        if found[..24] != header(len, 0)[..24] {
+            return Err(ErrorKind::InvalidData.into());
+        }
+        let mut content = Vec::new();
+        content.try_reserve_exact(len as usize)?;
+        (&file).take(len).read_to_end(&mut content)?;
+        if found[..] != header(len, checksum(name, &content)) {
+            return Err(ErrorKind::InvalidData.into());
+        }
+        // The mtime says when a file was last used. Without it, the file merely goes sooner.
+        let _ = file.set_modified(SystemTime::now());
+        Ok(content)
+    }
+
+    pub fn write(&self, name: &Name, Encoder(content): &Encoder) {
+        let size = HEADER_BYTES + content.len();
+        if size > self.max_bytes.load(Ordering::Relaxed) {
+            return self.remove(name);
+        }
+        let mut attempts = std::iter::repeat_with(|| self.replace(name, content)).take(WRITE_ATTEMPTS);
+        match attempts.find(|outcome| !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound)) {
+            Some(Ok(())) => {
+                self.bytes.fetch_add(size, Ordering::Relaxed);
+                self.counters.writes.add(1);
+            }
+            _ => self.counters.failures.add(1),
+        }
+    }
+
+    pub fn remove(&self, name: &Name) {
+        let removed = sys::check_private_dir(&self.home).and_then(|()| fs::remove_file(self.home.join(name.as_str())));
+        self.unless_absent(removed);
+    }
+
+    /// Counts any error but absence as a failure.
+    pub(super) fn unless_absent<T>(&self, outcome: io::Result<T>) -> Option<T> {
+        outcome.inspect_err(|error| self.counters.failures.add((error.kind() != ErrorKind::NotFound).into())).ok()
+    }
+
+    fn replace(&self, name: &Name, content: &[u8]) -> io::Result<()> {
+        let path = self.home.join(name.as_str());
+        self.prepare(path.parent().unwrap_or(&self.home))?;
+        let (temporary, mut file) = self.create_temporary()?;
+        let written = (file.write_all(&header(content.len() as u64, checksum(name, content))))
+            .and_then(|()| file.write_all(content))
+            .and_then(|()| file.set_modified(SystemTime::now()))
+            .and_then(|()| fs::rename(&temporary, &path));
+        written.inspect_err(|_| drop(fs::remove_file(&temporary)))
+    }
+
+    fn prepare(&self, dir: &Path) -> io::Result<()> {
+        if !self.home.join(TEMPORARY).is_dir() {
+            sys::create_private_dir(&self.home)?;
+            sys::check_private_dir(&self.home)?;
+            if let Ok(mut file) = sys::create_private_file(&self.home.join(GITIGNORE.0)) {
+                file.write_all(GITIGNORE.1.as_bytes())?;
+            }
+            sys::create_private_dir(&self.home.join(TEMPORARY))?;
+        }
+        sys::check_private_dir(&self.home)?;
+        sys::create_private_dir(dir)
+    }
+
+    /// The file is locked, which tells a sweep that its writer is alive.
+    fn create_temporary(&self) -> io::Result<(PathBuf, File)> {
+        static SERIAL: AtomicU64 = AtomicU64::new(0);
+        let unique =
+            format!("{} {} {:?}", std::process::id(), SERIAL.fetch_add(1, Ordering::Relaxed), SystemTime::now());
+        let path = self.home.join(TEMPORARY).join(format!("{:032x}", xxh3_128(unique.as_bytes())));
+        let file = sys::create_private_file(&path)?;
+        // Where locks do not work, the sweep goes by age.
+        let _ = file.try_lock();
+        Ok((path, file))
+    }
+}
+
+fn header(len: u64, checksum: u64) -> Vec<u8> {
+    [*MAGIC, VERSION.to_le_bytes(), len.to_le_bytes(), checksum.to_le_bytes()].concat()
+}
+
+/// It covers the name too, so a file is good only where it was written.
+fn checksum(name: &Name, content: &[u8]) -> u64 {
+    xxh3_64_with_seed(content, xxh3_64(name.as_str().as_bytes()))
+}

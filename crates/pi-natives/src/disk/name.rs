@@ -1,0 +1,41 @@
+use std::ffi::OsStr;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+const DIGITS: usize = 32;
+
+/// A file's path under the tier's directory, with `/`. No text of a caller's ever becomes part of one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Name(String);
+
+impl Name {
+    /// The directories that hold the tier's files.
+    pub(super) const AREAS: [&str; 3] = ["listings", "signatures", "memos"];
+
+    pub fn listing(key: &[u8]) -> Self {
+        Self(Self::AREAS[0].to_owned()).child(key)
+    }
+
+    pub fn signatures(key: &[u8]) -> Self {
+        Self(Self::AREAS[1].to_owned()).child(key)
+    }
+
+    /// The directory of one memo.
+    pub fn memo(key: &[u8]) -> Self {
+        Self(Self::AREAS[2].to_owned()).child(key)
+    }
+
+    pub fn child(&self, key: &[u8]) -> Self {
+        Self(format!("{}/{:0DIGITS$x}", self.0, xxh3_128(key)))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// Whether one segment of a path is spelled as this package spells them.
+    pub(super) fn is_hash(segment: &OsStr) -> bool {
+        let segment = segment.as_encoded_bytes();
+        segment.len() == DIGITS && segment.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+    }
+}

@@ -1,0 +1,123 @@
+//! Signatures on disk. A repository's directories are spread over a fixed number of files, so that one edit
+//! rewrites a small part, and a search of a few folders loads only theirs.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::Tier;
+use crate::disk::{Decoder, Encoder, Files, Name};
+use crate::signature::{FORMAT, Signed, SignedDir};
+use crate::sys;
+use crate::watch::Verified;
+
+const SHARDS: usize = 64;
+
+/// By canonical directory.
+type Dirs = FxHashMap<OsString, Arc<SignedDir>>;
+
+/// Which of one repository's shards have been read.
+type Loaded = Arc<[OnceLock<()>; SHARDS]>;
+
+/// What this process has loaded, and has yet to write.
+#[derive(Default)]
+pub(super) struct Shards {
+    loads: Mutex<FxHashMap<OsString, Loaded>>,
+    unsaved: Arc<Mutex<FxHashMap<Name, Dirs>>>,
+}
+
+impl Shards {
+    pub fn forget_loads(&self) {
+        self.loads.lock().clear();
+    }
+}
+
+/// The shards that serve one root.
+pub(crate) struct Shelf {
+    tier: Arc<Tier>,
+    anchor: OsString,
+    loaded: Loaded,
+}
+
+impl Shelf {
+    /// Searches anywhere in one repository share their shards.
+    pub fn new(tier: Arc<Tier>, root: &Path) -> Self {
+        let anchor = root.ancestors().find(|dir| dir.join(".git").exists()).unwrap_or(root).as_os_str().to_owned();
+        let none = || Arc::new([const { OnceLock::new() }; SHARDS]);
+        let loaded = Arc::clone(tier.shards.loads.lock().entry(anchor.clone()).or_insert_with(none));
+        Self { tier, anchor, loaded }
+    }
+
+    /// Gives `keep` every directory in the shard of `dir`, unless that was done before.
+    pub fn load(&self, dir: &OsStr, mut keep: impl FnMut(OsString, SignedDir)) {
+        self.loaded[shard_of(dir)].get_or_init(|| {
+            for (dir, signed) in self.tier.disk.files.load(&self.name(dir), decode).unwrap_or_default() {
+                self.tier.disk.claim(&signed.saved);
+                keep(dir, signed);
+            }
+        });
+    }
+
+    /// Has the signatures of `dir` written soon, unless they are on disk.
+    pub fn save(&self, dir: &OsStr, signed: &Arc<SignedDir>) {
+        if !self.tier.disk.claim(&signed.saved) {
+            return;
+        }
+        let (name, unsaved) = (self.name(dir), Arc::clone(&self.tier.shards.unsaved));
+        unsaved.lock().entry(name.clone()).or_default().insert(dir.to_owned(), Arc::clone(signed));
+        self.tier.disk.schedule(name, move |files, name| {
+            let dirs = unsaved.lock().remove(name);
+            if let Some(dirs) = dirs {
+                update(files, name, dirs);
+            }
+        });
+    }
+
+    fn name(&self, dir: &OsStr) -> Name {
+        let mut key = Encoder::default();
+        key.os_str(&self.anchor);
+        key.count(FORMAT as usize);
+        key.count(shard_of(dir));
+        Name::signatures(&key.0)
+    }
+}
+
+fn shard_of(dir: &OsStr) -> usize {
+    (xxh3_64(dir.as_encoded_bytes()) % SHARDS as u64) as usize
+}
+
+/// Merges with the file, which has what other processes wrote and what memory had no room for.
+fn update(files: &Files, name: &Name, mut dirs: Dirs) {
+    let stored = files.read(name).ok().and_then(|content| decode(&mut Decoder(&content)));
+    for (dir, signed) in stored.into_iter().flatten().filter(|(dir, _)| Path::new(dir).is_dir()) {
+        dirs.entry(dir).or_insert_with(|| Arc::new(signed));
+    }
+    let mut out = Encoder::default();
+    out.list(&Vec::from_iter(dirs), |out, (dir, signed)| {
+        out.os_str(dir);
+        out.list(&signed.iter().collect::<Vec<_>>(), |out, file| {
+            out.bytes(file.name);
+            out.stamp(file.stamp);
+            out.bytes(file.signature.unwrap_or_default());
+        });
+    });
+    files.write(name, &out);
+}
+
+fn decode(file: &mut Decoder) -> Option<Vec<(OsString, SignedDir)>> {
+    let verified = &Verified::default();
+    let dirs = file.list(|file| {
+        let dir = file.bytes()?;
+        let files = file.list(|file| {
+            let (name, stamp, signature) = (file.bytes()?, file.stamp()?, file.bytes()?);
+            let signed = Signed { name, stamp, signature: Some(signature).filter(|bytes| !bytes.is_empty()), verified };
+            (u16::try_from(name.len()).is_ok() && u32::try_from(signature.len()).is_ok()).then_some(signed)
+        })?;
+        Some(sys::os_string(dir).map(|dir| (dir, SignedDir::new(files))))
+    })?;
+    Some(dirs.into_iter().flatten().collect())
+}

@@ -1,0 +1,44 @@
+//! Files and directories that only their owner may use. Elsewhere than on Unix, they inherit their parent's rights.
+
+use std::ffi::OsString;
+use std::fs::{DirBuilder, File, OpenOptions};
+use std::io;
+use std::path::Path;
+
+/// Makes a directory, and any that are missing above it.
+pub(crate) fn create_private_dir(path: &Path) -> io::Result<()> {
+    let mut builder = DirBuilder::new();
+    #[cfg(all(unix, not(feature = "portable")))]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
+}
+
+/// Fails if the file exists.
+pub(crate) fn create_private_file(path: &Path) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    #[cfg(all(unix, not(feature = "portable")))]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)
+}
+
+/// Fails unless `path` is a real directory in which no other user can have put anything.
+pub(crate) fn check_private_dir(path: &Path) -> io::Result<()> {
+    let metadata = std::fs::symlink_metadata(path)?;
+    #[cfg(all(unix, not(feature = "portable")))]
+    {
+        use std::os::unix::fs::MetadataExt;
+        if metadata.uid() != rustix::process::geteuid().as_raw() || metadata.mode() & 0o022 != 0 {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+    }
+    if metadata.is_dir() { Ok(()) } else { Err(io::ErrorKind::NotADirectory.into()) }
+}
+
+/// The inverse of `as_encoded_bytes`. Elsewhere than on Unix, only for UTF-8.
+pub(crate) fn os_string(bytes: &[u8]) -> Option<OsString> {
+    #[cfg(all(unix, not(feature = "portable")))]
+    if str::from_utf8(bytes).is_err() {
+        return Some(std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec()));
+    }
+    str::from_utf8(bytes).ok().map(OsString::from)
+}
