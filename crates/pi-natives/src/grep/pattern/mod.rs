@@ -1,6 +1,7 @@
 //! The regex dialect: Rust's syntax, mended where code was pasted, with a fallback engine for what that lacks.
 
 mod backtracking;
+mod checks;
 mod matches;
 mod mend;
 mod necessary;
@@ -16,7 +17,7 @@ use regex_syntax::hir::Hir;
 use self::backtracking::Backtracking;
 pub(crate) use self::matches::{GaveUp, Matches};
 pub(crate) use self::sieve::Sieve;
-use self::tokens::{Kind, Place, Token, tokenize};
+use self::tokens::{Place, Token, tokenize};
 use super::options::GrepOptions;
 use crate::{Cancel, Error, Result, limits};
 
@@ -50,13 +51,15 @@ impl Pattern {
         let sources: Vec<String> = options.patterns.iter().map(spell).collect();
         let tokens: Vec<Vec<Token>> = sources.iter().map(|source| tokenize(source)).collect();
         let all_tokens = || tokens.iter().flatten();
+        let unusable = |problem| Error::InvalidPattern { pattern: typed.clone(), problem };
+        checks::check_classes(all_tokens()).map_err(unusable)?;
         let has_capital = || all_tokens().filter_map(Token::character).any(char::is_uppercase);
         let ignore_case = options.ignore_case || (options.smart_case && !has_capital());
 
         let (mut plain, mut relaxed, mut backtracking, mut hirs) = (vec![], vec![], vec![], vec![]);
         for ((pattern, source), tokens) in options.patterns.iter().zip(&sources).zip(&tokens) {
             let invalid = |problem| Error::InvalidPattern { pattern: pattern.clone(), problem };
-            check_tokens(tokens, options.multiline).map_err(invalid)?;
+            checks::check_tokens(tokens, options.multiline).map_err(invalid)?;
             let parsed = match syntax::parse(source, ignore_case) {
                 Ok(parsed) => {
                     plain.push(parsed.source.clone());
@@ -74,10 +77,8 @@ impl Pattern {
             relaxed.push(parsed.source);
         }
 
-        let compile = |sources: &[String], word| {
-            compile(sources, ignore_case, word, options.multiline)
-                .map_err(|problem| Error::InvalidPattern { pattern: typed.clone(), problem })
-        };
+        let compile =
+            |sources: &[String], word| compile(sources, ignore_case, word, options.multiline).map_err(unusable);
         let hir = Hir::alternation(hirs);
         Ok(Self {
             plain: compile(&plain, options.word)?,
@@ -125,25 +126,6 @@ impl Pattern {
     }
 }
 
-const NEEDS_MULTILINE: &str = "it has a line break (`\\n`), but lines are searched one at a time. \
-    Set `multiline: true` to match across lines, or write `$` for the end of a line";
-
-/// Refuses what an engine would accept and then never match, or take for something else.
-fn check_tokens(tokens: &[Token], multiline: bool) -> Result<(), String> {
-    for token in tokens {
-        if !multiline && token.place == Place::Outside && token.character() == Some('\n') {
-            return Err(NEEDS_MULTILINE.to_owned());
-        }
-        if token.kind == Kind::Escape && token.text == r"\h" {
-            return Err(format!(
-                r"`\h` is not known. Write `[ \t]` for a blank, or `\\` for a backslash. {}",
-                syntax::AS_TEXT
-            ));
-        }
-    }
-    Ok(())
-}
-
 fn compile(sources: &[String], ignore_case: bool, word: bool, multiline: bool) -> Result<RegexMatcher, String> {
     let mut builder = RegexMatcherBuilder::new();
     builder
@@ -155,7 +137,7 @@ fn compile(sources: &[String], ignore_case: bool, word: bool, multiline: bool) -
         .dfa_size_limit(MAX_CACHE_BYTES);
     let built = if sources.is_empty() { builder.build(NEVER) } else { builder.build_many(sources) };
     built.map_err(|error| match error.kind() {
-        grep_regex::ErrorKind::NotAllowed(_) => NEEDS_MULTILINE.to_owned(),
+        grep_regex::ErrorKind::NotAllowed(_) => checks::NEEDS_MULTILINE.to_owned(),
         _ => format!("{error}. Use smaller counts, or narrower classes such as `[a-z]` for `\\w`"),
     })
 }

@@ -85,6 +85,9 @@ fn huge_patterns_are_refused() {
     for nested in ["(".repeat(20_000) + &")".repeat(20_000), "(?=".repeat(9_000) + &")".repeat(9_000)] {
         assert_eq!(error(&options(&[&nested])).code(), "ERR_INVALID_PATTERN");
     }
+    for class in [r"\w", r"\pL", r"[\s\S]", r"[a-\x{10ffff}]", "[b[^a]]"] {
+        assert!(error(&options(&[&class.repeat(4_000)])).to_string().contains("too many Unicode classes"));
+    }
     assert_eq!(error(&options(&[&("a".to_owned() + &"*".repeat(60_000))])).code(), "ERR_INVALID_PATTERN");
 }
 
