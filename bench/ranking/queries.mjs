@@ -61,7 +61,11 @@ export function makeQueries(files, count, seed, families = FAMILIES) {
   const everything = [...described, ...[...foldersOf(files)].map(describe)]
   return Object.entries(families).flatMap(([family, { spell, fits = () => true, mistype }]) => {
     const uses = new Map()
-    for (const query of everything.map((it) => spell(it).toLowerCase())) uses.set(query, (uses.get(query) ?? 0) + 1)
+    for (const it of everything) {
+      // `a.js` is the stem of `a.js.map`, but does not single it out if there is an `a.js`.
+      const queries = new Set([it, { ...it, stem: it.name }].map((form) => spell(form).toLowerCase()))
+      for (const query of queries) uses.set(query, (uses.get(query) ?? 0) + 1)
+    }
     const spellings = [...uses.keys()]
 
     const chosen = new Map()

@@ -18,6 +18,9 @@ pub(super) const NEVER: Cost = 1 << 28;
 const NAME_LETTER: Cost = 1;
 /// A word of the stem is not begun. More than the letters of a long word, so words count before letters.
 pub(super) const NAME_WORD: Cost = 24;
+/// The same from the stem's third word on. People stop typing early, and a long name must not lose to short junk.
+const LATE_NAME_WORD: Cost = 12;
+const EARLY_NAME_WORDS: usize = 2;
 /// A folder's word after the first match is not begun. People leave out folders more readily than parts of the name.
 const FOLDER_WORD: Cost = 16;
 /// Typing resumes at a word's start. Small, as this is how people abbreviate; not 0, so that unbroken text wins.
@@ -68,7 +71,10 @@ impl Tolls {
 
     pub fn set_name(&mut self, text: &Text) {
         self.before.truncate(self.name_start + 1);
-        self.extend(&text.roles[text.name_start..text.stem_end], NAME_WORD, NAME_LETTER);
+        let stem = &text.roles[text.name_start..text.stem_end];
+        let late = (0..stem.len()).filter(|&at| stem[at] == Role::Start).nth(EARLY_NAME_WORDS).unwrap_or(stem.len());
+        self.extend(&stem[..late], NAME_WORD, NAME_LETTER);
+        self.extend(&stem[late..], LATE_NAME_WORD, NAME_LETTER);
         self.extend(&text.roles[text.stem_end..], 0, 0);
     }
 

@@ -77,7 +77,7 @@ fn may_have_slip(query: &Query, dirs: &[&Dir], found: &Found) -> bool {
     let mut grader = Grader::new(query);
     !found.contenders.iter().filter(|contender| Some(contender.grade) == best).any(|contender| {
         load(&mut grader, dirs, contender);
-        query.words.iter().all(|word| !word.may_slip || slip::is_intact(word, &grader.text))
+        query.words.iter().all(|word| !word.may_slip || grader.text.spells(&word.chars, 0))
     })
 }
 

@@ -22,8 +22,11 @@ const WHOLE_PATH: Grade = 5 * TIER;
 
 /// Among prefixes, one level outweighs any name's length: `pro` means `projects/` before a deep `proc.c`.
 const PREFIX_LEVEL: Grade = 256;
-/// The grade of a fuzzy match that costs nothing. It leaves room for the one bonus.
-const FUZZY: Cost = (TIER - 1) as Cost - STEM_AND_FOLDERS;
+/// The name spells out the query from one of its words on. More than any usual cost, so that `sched` means a long
+/// `x_sched_…` before `switched`.
+const SPELLED: Grade = 1024;
+/// The grade of a fuzzy match that costs nothing. It leaves room for the bonuses.
+const FUZZY: Cost = (TIER - 1 - SPELLED) as Cost - STEM_AND_FOLDERS;
 /// For each further word, when words are read apart. Two may then claim one word of the name, and this takes that back.
 const DISORDER: Cost = 3 * NAME_WORD / 2;
 /// One word is the very stem and the others are in folders. Just enough for `net foo` to mean `net/foo.c` before
@@ -116,7 +119,9 @@ impl<'a> Grader<'a> {
         self.load(dir, entry);
         self.tier(dir).unwrap_or_else(|| {
             self.read(dir);
-            self.grade_readings(entry).unwrap_or(1)
+            let is_spelled =
+                matches!(&self.query.words[..], [word] if self.text.spells(&word.chars, self.text.name_start));
+            self.grade_readings(entry).unwrap_or(1) + if is_spelled { SPELLED } else { 0 }
         })
     }
 

@@ -81,14 +81,6 @@ fn starts(text: &Text, range: Range<usize>) -> impl Iterator<Item = usize> {
     range.filter(|&at| matches!(text.roles[at], Role::Start | Role::Seam))
 }
 
-/// Whether the path has the word from the start of one of its own, with no gaps but separators.
-pub(super) fn is_intact(word: &Word, text: &Text) -> bool {
-    (0..text.chars.len()).filter(|&start| text.roles[start] != Role::Inner).any(|start| {
-        let mut rest = text.chars[start..].iter();
-        word.chars.iter().all(|typed| rest.find(|&c| c == typed || !is_separator(*c)) == Some(typed))
-    })
-}
-
 /// The stretch of the path that the word most likely meant.
 pub(super) fn best_span(word: &Word, text: &Text, tolls: &Tolls) -> Option<Range<usize>> {
     let finder = SlipFinder::new(word)?;

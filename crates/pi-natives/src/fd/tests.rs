@@ -47,6 +47,8 @@ fn paths_rank_in_this_order() {
         ("b/core.c", &["b/core.c", "a/b/core.c", "b/core.cpp", "ab/core.c"]),
         ("pro", &["projects/", "a/proc.c", "a/process.c", "a/b/pro1"]),
         ("util", &["z/my_util.ts", "util/a.ts"]),
+        ("sched", &["z/a_sched_for_long_running_jobs.c", "switched.c"]),
+        ("usc", &["z/useScrollPositionOfWindow.ts", "discussed_music.md"]),
         ("booapp", &["bootstrap/app.php", "bookmark_wrapper.php"]),
         ("workspaceeditor", &["z/workspace_editor.rs", "workspace_editor_tests.rs"]),
         ("net foo", &["net/foo.c", "foo_net.c", "netfilter/foo.c"]),

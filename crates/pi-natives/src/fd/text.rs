@@ -75,6 +75,16 @@ impl Text {
         &self.chars[self.name_start..]
     }
 
+    /// Whether `typed` occurs at or after `from`, where a word may start, with no gaps but separators.
+    pub fn spells(&self, typed: &[char], from: usize) -> bool {
+        (from..self.chars.len()).filter(|&at| self.chars[at] == typed[0] && self.roles[at] != Role::Inner).any(
+            |start| {
+                let mut rest = self.chars[start..].iter();
+                typed.iter().all(|wanted| rest.find(|&c| c == wanted || !is_separator(*c)) == Some(wanted))
+            },
+        )
+    }
+
     /// For each character, the UTF-16 offsets in `path` of the letter, accents included, that it came from.
     pub fn origins(&self, path: &str) -> Vec<Range<u32>> {
         let mut origins = Vec::with_capacity(self.chars.len());
