@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use super::Request;
 use super::file::TextObserver;
 use crate::fs_cache::Signatures;
-use crate::listing::Dir;
+use crate::listing::{Dir, Span};
 use crate::pool;
 use crate::scope::Scope;
 use crate::signature::{Query, SignedDir, Signer};
@@ -39,6 +39,18 @@ impl<'a> Memory<'a> {
     /// The version of `dir`, if its watch can stand in for stamps.
     pub fn version(&self, dir: &Dir) -> Option<Version> {
         dir.proof.version().filter(|_| self.is_live)
+    }
+
+    /// The signatures of the directory of `span`, and the place of its first file among them. Those of the span start
+    /// to load together, because testing them one by one would mostly wait for memory.
+    pub fn recall(&self, span: &Span) -> Option<(Arc<SignedDir>, usize)> {
+        let signed = self.signatures.of(span.dir)?;
+        let first = span.entries.start;
+        let place = if first == 0 { 0 } else { signed.place_of(span.dir.os_name(first).as_encoded_bytes()) };
+        if let Some(query) = &self.query {
+            signed.signatures(place, span.entries.len()).for_each(|signature| query.prefetch(signature));
+        }
+        Some((signed, place))
     }
 
     #[inline]

@@ -89,9 +89,9 @@ impl<'a> Worker<'a> {
     pub fn search(&mut self, span: &mut Span, max_rows: usize, stop: &AtomicBool) -> Findings {
         let dir = span.dir;
         let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
-        let signed = self.memory.and_then(|memory| memory.signatures.of(dir));
+        let mut signed = self.memory.and_then(|memory| memory.recall(span));
         let version = self.memory.and_then(|memory| memory.version(dir));
-        let (mut findings, mut hint, mut recalled_bytes) = (Findings::default(), 0, 0);
+        let (mut findings, mut recalled_bytes) = (Findings::default(), 0);
 
         while findings.bytes < MAX_BACKLOG_BYTES
             && !stop.load(Ordering::Relaxed)
@@ -103,7 +103,7 @@ impl<'a> Worker<'a> {
                 continue;
             }
             let name = dir.os_name(index);
-            let known = signed.as_ref().and_then(|signed| signed.find(name.as_encoded_bytes(), &mut hint));
+            let known = signed.as_mut().and_then(|(signed, hint)| signed.find(name.as_encoded_bytes(), hint));
             recalled_bytes += known.map_or(0, |known| known.bytes());
             let file = Candidate { entry, name, known, version };
             match self.recall(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle, max_rows)) {

@@ -34,8 +34,7 @@ impl Query {
         }
     }
 
-    /// Starts loading what [`Query::may_match`] will read of `signature`. Called about 16 signatures ahead, it
-    /// more than halves the time to test many.
+    /// Starts loading what [`Query::may_match`] will read of `signature`.
     #[inline]
     pub fn prefetch(&self, signature: &[u8]) {
         match Bitset::new(signature) {

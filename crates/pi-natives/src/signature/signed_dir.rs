@@ -79,7 +79,17 @@ impl SignedDir {
         self.records.iter().filter_map(|record| self.view(record))
     }
 
-    /// `hint` starts at 0, and makes look-ups in the order of the names quick.
+    /// Where `name` is, or would be.
+    pub fn place_of(&self, name: &[u8]) -> usize {
+        self.records.partition_point(|record| self.name(record) < name)
+    }
+
+    /// The signatures of up to `count` files, from `place` on.
+    pub fn signatures(&self, place: usize, count: usize) -> impl Iterator<Item = &[u8]> {
+        self.records[place..].iter().take(count).map(|record| self.signature(record))
+    }
+
+    /// `hint` is the place where the name is expected, and is moved past it.
     #[inline]
     pub fn find(&self, name: &[u8], hint: &mut usize) -> Option<Signed<'_>> {
         let is_next = self.records.get(*hint).is_some_and(|record| self.name(record) == name);
@@ -106,8 +116,13 @@ impl SignedDir {
     }
 
     #[inline]
+    fn signature(&self, record: &Record) -> &[u8] {
+        &self.signatures[record.signature_start..][..record.signature_len as usize]
+    }
+
+    #[inline]
     fn view<'a>(&'a self, record: &'a Record) -> Option<Signed<'a>> {
-        let signature = &self.signatures[record.signature_start..][..record.signature_len as usize];
+        let signature = self.signature(record);
         (!record.forgotten.load(Ordering::Relaxed)).then(|| Signed {
             name: self.name(record),
             stamp: record.stamp,
