@@ -8,7 +8,7 @@ use memchr::{memchr, memrchr};
 
 use super::Halt;
 use super::rows::Rows;
-use crate::grep::pattern::{Pattern, Sieve};
+use crate::grep::pattern::{HUGE_TEXT_BYTES, Pattern, Sieve};
 use crate::{Cancel, SkipReason};
 
 pub(super) struct Finder<'a> {
@@ -38,14 +38,19 @@ impl<'a> Finder<'a> {
             }
             Ok(!rows.is_settled())
         };
+        if block.len() > HUGE_TEXT_BYTES {
+            // Only a single line makes a block this long.
+            let line = block.strip_suffix('\n').unwrap_or(block);
+            return pattern.candidates().find(line, 0, cancel)?.map_or(Ok(()), |_| take(0..line.len()).map(drop));
+        }
         let bytes = block.as_bytes();
         let start = pattern.sieve().map_or(Ok(0), |sieve| sift(sieve, pattern, bytes, &mut take))?;
-        searcher.search_slice(pattern.candidates(), &bytes[start..], EachLine { start, take })
+        searcher.search_slice(pattern.candidates().matcher(), &bytes[start..], EachLine { start, take })
     }
 
     /// Matches that share a line share a row.
     fn find_across_lines(&self, text: &str, rows: &mut Rows) -> Result<(), Halt> {
-        if !self.pattern.is_exact() && self.pattern.candidates().is_match(text.as_bytes()) == Ok(false) {
+        if !self.pattern.is_exact() && self.pattern.candidates().find(text, 0, self.cancel)?.is_none() {
             return Ok(());
         }
         let bytes = text.as_bytes();
@@ -89,7 +94,7 @@ fn sift(sieve: &Sieve, pattern: &Pattern, block: &[u8], take: &mut impl TakeLine
         let hit = done + sieve.find(&block[done..]);
         let line = line_start(block, hit)..line_end(block, hit);
         done = block.len().min(line.end + 1);
-        if pattern.candidates().is_match(&block[line.clone()]) != Ok(true) {
+        if pattern.candidates().matcher().is_match(&block[line.clone()]) != Ok(true) {
             missed += line.len();
         } else if !take(line)? {
             return Ok(block.len());

@@ -2,6 +2,7 @@ use std::io::{self, Cursor, SeekFrom};
 
 use super::*;
 use crate::grep::options::GrepMode;
+use crate::grep::pattern::HUGE_TEXT_BYTES;
 
 fn options(pattern: &str) -> GrepOptions {
     GrepOptions { patterns: vec![pattern.to_owned()], ..GrepOptions::default() }
@@ -85,6 +86,15 @@ fn a_long_line_is_cut_around_its_first_match() {
     assert_eq!(cut(2, "abcXYdef"), ("XY".to_owned(), vec![[0, 2]], true));
     let huge = format!("{0}XY{0}", "é".repeat(1 << 20));
     assert_eq!(cut(12, &huge), ("...ééXYéé...".to_owned(), vec![[5, 7]], true));
+}
+
+#[test]
+fn a_huge_line_is_searched_like_any_other() {
+    let text = format!("a\n{}needle\nneedle", " ".repeat(HUGE_TEXT_BYTES));
+    for options in [options("needle$"), multiline("needle$")] {
+        let options = GrepOptions { max_columns: Some(10), context_before: 1, ..options };
+        assert_eq!(lines(&options, &text), ["1-a", "2:... needle", "3:needle"]);
+    }
 }
 
 #[test]

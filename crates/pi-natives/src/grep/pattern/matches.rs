@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use grep_matcher::Matcher;
 use smallvec::SmallVec;
 
 use super::Pattern;
@@ -50,11 +49,10 @@ impl<'a> Matches<'a> {
 
     /// Engine 0 is the plain one.
     fn find(&self, engine: usize) -> Result<Option<Range<usize>>, GaveUp> {
-        if let Some(index) = engine.checked_sub(1) {
-            return self.pattern.backtracking[index].find(self.text, self.position, self.cancel);
+        match engine.checked_sub(1) {
+            None => self.pattern.plain.find(self.text, self.position, self.cancel),
+            Some(index) => self.pattern.backtracking[index].find(self.text, self.position, self.cancel),
         }
-        let found = self.pattern.plain.find_at(self.text.as_bytes(), self.position).ok().flatten();
-        Ok(found.map(|found| found.start()..found.end()))
     }
 
     fn boundary_from(&self, offset: usize) -> usize {

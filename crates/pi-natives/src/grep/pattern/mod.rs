@@ -5,17 +5,20 @@ mod checks;
 mod matches;
 mod mend;
 mod necessary;
+mod plain;
 mod sieve;
+mod stepped;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod tokens;
 
-use grep_regex::{RegexMatcher, RegexMatcherBuilder};
 use regex_syntax::hir::Hir;
 
 use self::backtracking::Backtracking;
 pub(crate) use self::matches::{GaveUp, Matches};
+pub(crate) use self::plain::HUGE_TEXT_BYTES;
+use self::plain::Plain;
 pub(crate) use self::sieve::Sieve;
 use self::tokens::{Place, Token, tokenize};
 use super::options::GrepOptions;
@@ -25,16 +28,13 @@ use crate::{Cancel, Error, Result, limits};
 const MAX_PROGRAM_BYTES: usize = 32 << 20;
 /// The most that one thread's lazily built automaton may take.
 const MAX_CACHE_BYTES: usize = 16 << 20;
-/// A class with nothing in it.
-const NEVER: &str = "[a&&b]";
 
 /// All the patterns of one search, compiled. They are matched against text whose line ends are LF.
 pub(crate) struct Pattern {
-    /// The union of the patterns that need no backtracking.
-    plain: RegexMatcher,
+    plain: Plain,
     backtracking: Vec<Backtracking>,
     /// With `backtracking`: matches wherever any pattern might.
-    relaxed: Option<RegexMatcher>,
+    relaxed: Option<Plain>,
     sieve: Option<Sieve>,
     necessary: Hir,
     mended: Option<String>,
@@ -56,36 +56,31 @@ impl Pattern {
         let has_capital = || all_tokens().filter_map(Token::character).any(char::is_uppercase);
         let ignore_case = options.ignore_case || (options.smart_case && !has_capital());
 
-        let (mut plain, mut relaxed, mut backtracking, mut hirs) = (vec![], vec![], vec![], vec![]);
+        let (mut plain, mut relaxed, mut backtracking) = (vec![], vec![], vec![]);
         for ((pattern, source), tokens) in options.patterns.iter().zip(&sources).zip(&tokens) {
             let invalid = |problem| Error::InvalidPattern { pattern: pattern.clone(), problem };
             checks::check_tokens(tokens, options.multiline).map_err(invalid)?;
-            let parsed = match syntax::parse(source, ignore_case) {
-                Ok(parsed) => {
-                    plain.push(parsed.source.clone());
-                    parsed
-                }
+            match syntax::parse(source, ignore_case) {
+                Ok(parsed) => plain.push(parsed),
                 Err(_) if tokens.iter().any(Token::needs_backtracking) => {
                     let engine = Backtracking::new(source, ignore_case, options.word).map_err(invalid)?;
-                    let parsed = syntax::parse(&engine.relaxed, ignore_case).map_err(invalid)?;
+                    relaxed.push(syntax::parse(&engine.relaxed, ignore_case).map_err(invalid)?);
                     backtracking.push(engine);
-                    parsed
                 }
                 Err(problem) => return Err(invalid(problem)),
-            };
-            hirs.push(parsed.hir);
-            relaxed.push(parsed.source);
+            }
         }
 
-        let compile =
-            |sources: &[String], word| compile(sources, ignore_case, word, options.multiline).map_err(unusable);
-        let hir = Hir::alternation(hirs);
+        let compile = |patterns, word| Plain::new(patterns, ignore_case, word, options.multiline).map_err(unusable);
+        let relaxed = if relaxed.is_empty() { None } else { Some(compile([relaxed, plain.clone()].concat(), false)?) };
+        let plain = compile(plain, options.word)?;
+        let hir = relaxed.as_ref().unwrap_or(&plain).hir();
         Ok(Self {
-            plain: compile(&plain, options.word)?,
-            relaxed: (!backtracking.is_empty()).then(|| compile(&relaxed, false)).transpose()?,
+            sieve: if options.multiline { None } else { Sieve::new(hir) },
+            necessary: necessary::loosen(hir, options.multiline),
+            plain,
             backtracking,
-            sieve: if options.multiline { None } else { Sieve::new(&hir) },
-            necessary: necessary::loosen(&hir, options.multiline),
+            relaxed,
             mended: (!options.literal && sources != options.patterns).then(|| sources.join("|")),
             wants_cr: all_tokens().any(|token| token.character() == Some('\r') && token.place != Place::InNegatedClass),
         })
@@ -111,8 +106,8 @@ impl Pattern {
         self.sieve.as_ref()
     }
 
-    /// Finds every text that may match. Without `multiline`, it never matches across lines.
-    pub fn candidates(&self) -> &RegexMatcher {
+    /// Finds every text that may match.
+    pub fn candidates(&self) -> &Plain {
         self.relaxed.as_ref().unwrap_or(&self.plain)
     }
 
@@ -124,20 +119,4 @@ impl Pattern {
     pub fn matches<'a>(&'a self, text: &'a str, cancel: &'a Cancel) -> Matches<'a> {
         Matches::new(self, text, cancel)
     }
-}
-
-fn compile(sources: &[String], ignore_case: bool, word: bool, multiline: bool) -> Result<RegexMatcher, String> {
-    let mut builder = RegexMatcherBuilder::new();
-    builder
-        .multi_line(true)
-        .case_insensitive(ignore_case)
-        .word(word)
-        .line_terminator((!multiline).then_some(b'\n'))
-        .size_limit(MAX_PROGRAM_BYTES)
-        .dfa_size_limit(MAX_CACHE_BYTES);
-    let built = if sources.is_empty() { builder.build(NEVER) } else { builder.build_many(sources) };
-    built.map_err(|error| match error.kind() {
-        grep_regex::ErrorKind::NotAllowed(_) => checks::NEEDS_MULTILINE.to_owned(),
-        _ => format!("{error}. Use smaller counts, or narrower classes such as `[a-z]` for `\\w`"),
-    })
 }

@@ -1,8 +1,8 @@
 //! Passing over lines quickly when a pattern has no literal text to look for.
 //!
-//! An automaton takes some seven cycles a byte, because each step waits for the last. But most such patterns need a
+//! An automaton takes several cycles a byte, because each step waits for the last. But most such patterns need a
 //! fixed run of classes somewhere: `[A-Z]{3,}-\d+` needs three capitals, a hyphen and a digit. The shift-or algorithm
-//! finds such a run in under one cycle a byte. It knows only ASCII, and lets every line with another byte through.
+//! finds such a run in about one cycle a byte. It knows only ASCII, and lets every line with another byte through.
 
 use regex_syntax::hir::literal::{Extractor, Literal, rank};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};

@@ -9,14 +9,15 @@ pub(super) const AS_TEXT: &str = "To search for the text as it is, set `literal:
 const MAX_DEPTH: u32 = 100;
 
 /// A pattern that needs no backtracking.
-pub(super) struct Plain {
+#[derive(Clone)]
+pub(super) struct Parsed {
     /// Spelled so that it can be joined with others: without comments, and without group names that could clash.
     pub source: String,
     pub hir: Hir,
 }
 
 /// The error is the problem, with its way out.
-pub(super) fn parse(source: &str, ignore_case: bool) -> Result<Plain, String> {
+pub(super) fn parse(source: &str, ignore_case: bool) -> Result<Parsed, String> {
     let mut ast = ast::parse::ParserBuilder::new()
         .nest_limit(MAX_DEPTH)
         .build()
@@ -35,7 +36,7 @@ pub(super) fn parse(source: &str, ignore_case: bool) -> Result<Plain, String> {
         explain(error.kind(), excerpt(source, error.span()), way_out)
     })?;
     drop_captures(&mut ast);
-    Ok(Plain { source: ast.to_string(), hir })
+    Ok(Parsed { source: ast.to_string(), hir })
 }
 
 fn explain(problem: impl std::fmt::Display, excerpt: &str, way_out: &str) -> String {

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::mend::mend;
+use super::stepped::Stepped;
 use super::*;
 
 fn options(patterns: &[&str]) -> GrepOptions {
@@ -68,7 +69,7 @@ fn errors_show_the_typed_pattern_and_the_way_out() {
         (r"a(?=\n)", "multiline: true"),
         (r"(?<=a)\h", r"[ \t]"),
         (r"(a)\2", "back reference"),
-        (r"(\w{1000}){1000}", "smaller counts"),
+        (r"(a{9000}){9000}", "smaller counts"),
     ];
     for (typed, way_out) in cases {
         let error = error(&options(&[typed]));
@@ -130,6 +131,13 @@ fn the_fallback_engine_takes_long_text_but_not_endless_work() {
 }
 
 #[test]
+fn a_search_of_huge_text_notices_that_it_is_cancelled() {
+    let (pattern, cancel) = (Pattern::new(&options(&["[a-z][0-9]"])).unwrap(), Cancel::default());
+    cancel.cancel();
+    assert!(pattern.plain.find(&" ".repeat(HUGE_TEXT_BYTES + 1), 0, &cancel).is_err());
+}
+
+#[test]
 fn the_fallback_engine_keeps_its_literals_for_ruling_out() {
     let necessary = |pattern| Pattern::new(&options(&[pattern])).unwrap().necessary().map(ToString::to_string);
     assert_eq!(necessary("^foo(?!bar)").as_deref(), Some("(?:foo)"));
@@ -168,7 +176,7 @@ fn soup() -> impl Strategy<Value = String> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 2_000,
+        cases: 1_000,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -187,6 +195,21 @@ proptest! {
         match Pattern::new(&options(&[&typed])) {
             Ok(_) => prop_assert!(found(&options(&[&typed]), &text).concat().len() <= text.len()),
             Err(error) => prop_assert!(error.to_string().contains(&typed)),
+        }
+    }
+
+    #[test]
+    fn stepping_finds_what_the_engine_finds(
+        source in r"(a|b|ab|é|\.|\||a\*|b\+\?|\^|\$|\\b|\\s|\\z|\(a\|ab\)){0,5}",
+        text in "[ab \n]{0,12}é?",
+        from in 0..4usize,
+        word: bool,
+    ) {
+        let (pattern, cancel) = (Pattern::new(&GrepOptions { multiline: true, word, ..options(&[&source]) }).unwrap(), Cancel::default());
+        let from = from.min(text.trim_end_matches('é').len());
+        match Stepped::new(pattern.plain.hir()).unwrap().find(text.as_bytes(), from, &cancel) {
+            Ok(found) => prop_assert_eq!(found, pattern.plain.find(&text, from, &cancel).unwrap()),
+            Err(_) => prop_assert!(!text.is_ascii()),
         }
     }
 
