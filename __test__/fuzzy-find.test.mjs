@@ -133,7 +133,7 @@ describe('positions', () => {
     })
   }
 
-  test('change neither rows nor scores, and lie inside the path after a slip too', async () => {
+  test('change neither rows nor scores, and mark the word after a slip too', async () => {
     const tree = makeTree(['src/scheduler.rs', 'sched/core.c', 'docs/schedule.md'])
     for (const query of ['sched', 'schexuler']) {
       const marked = await fuzzyIn(tree, query, { positions: true })
@@ -143,7 +143,7 @@ describe('positions', () => {
         (await fuzzyIn(tree, query)).matches,
       )
       for (const { path, positions } of marked.matches) {
-        assert.ok(positions.length >= 5 && positions.every((position) => query.includes(path[position])), path)
+        assert.match(positions.map((position) => path[position]).join(''), /^sche(d|d?uler)$/)
       }
     }
   })

@@ -108,6 +108,13 @@ describe('links', unixOnly, () => {
     assert.deepEqual(await listed(tree.path('holder'), { followLinks: true }), ['dir', 'dir/f', 'dir/new', 'file'])
   })
 
+  test('a link that counts as its target changes type with it', async () => {
+    const tree = linked()
+    assert.deepEqual(await listed(tree.path('holder'), { fileType: 1 }), ['file'])
+    invalidateFsScanAfterDelete(tree.remove('real/f').path('real/f'))
+    assert.deepEqual(await listed(tree.path('holder'), { fileType: 1 }), [])
+  })
+
   test("a broken link's target counts, once it appears", async () => {
     const tree = makeTree({ 'holder/dir': link('../later') })
     await list(tree.path('holder'), { followLinks: true })

@@ -30,13 +30,13 @@ test('each call is checked against the disk, and counts as a revalidation', asyn
 })
 
 test("another process's changes are seen", async () => {
-  const tree = makeTree({ a: 'old' })
+  const tree = makeTree({ a: 'obsolete' })
   await letStampsAge()
-  assert.deepEqual(await filesHolding(tree, 'new'), [])
-  await runScript(`import fs from 'node:fs'; for (const name of 'ab') fs.writeFileSync(name, 'new')`, {
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), [])
+  await runScript(`import fs from 'node:fs'; for (const name of 'ab') fs.writeFileSync(name, 'brandnew')`, {
     cwd: tree.root,
   })
-  assert.deepEqual(await filesHolding(tree, 'new'), ['a', 'b'])
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), ['a', 'b'])
 })
 
 test("a listing made under 'ttl' is not trusted after a switch to 'live', nor one that was away from it", async () => {
@@ -63,21 +63,62 @@ test('listings that share folders each see a change, even after one of them is e
 })
 
 test('a file that gains a hard link in the tree is seen under both names when either is edited', async () => {
-  const tree = makeTree({ 'a/f': 'old', 'b/': '' })
+  const tree = makeTree({ 'a/f': 'obsolete', 'b/': '' })
   await letStampsAge()
-  assert.deepEqual(await filesHolding(tree, 'new'), [])
-  tree.hardLink('a/f', 'b/g').write('b/g', 'new')
-  assert.deepEqual(await filesHolding(tree, 'new'), ['a/f', 'b/g'])
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), [])
+  tree.hardLink('a/f', 'b/g').write('b/g', 'brandnew')
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), ['a/f', 'b/g'])
+})
+
+test('invalidation shows an edit that raised no event in the tree', async () => {
+  for (const invalidated of ['d/f', 'd', '.']) {
+    const outer = makeTree({ 'root/d/f': 'obsolete' })
+    const tree = { root: outer.path('root') }
+    await letStampsAge()
+    assert.deepEqual(await filesHolding(tree, 'brandnew'), [])
+    outer.hardLink('root/d/f', 'twin').write('twin', 'brandnew')
+    invalidateFsScanCache(outer.path('root', invalidated))
+    assert.deepEqual(await filesHolding(tree, 'brandnew'), ['d/f'], `after invalidating ${invalidated}`)
+  }
+})
+
+test('an edit is seen after a time in which nothing watched the file', async () => {
+  for (const lapse of [{ freshness: 'ttl' }, { maxEntries: 0 }, { ttlMs: 0 }]) {
+    const tree = makeTree({ 'd/f': 'obsolete' })
+    await letStampsAge()
+    const live = configureFsScanCache()
+    assert.deepEqual(await filesHolding(tree, 'brandnew'), [])
+    configureFsScanCache(lapse)
+    await list(tree)
+    tree.write('d/f', 'brandnew')
+    configureFsScanCache(live)
+    assert.deepEqual(await filesHolding(tree, 'brandnew'), ['d/f'], JSON.stringify(lapse))
+  }
+})
+
+test('an edit is seen by a grep that comes after other calls took the event', async () => {
+  const tree = makeTree({ 'd/f.js': 'obsolete', 'd/g.md': 'obsolete' })
+  await letStampsAge()
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), [])
+  tree.write('d/f.js', 'brandnew')
+  await letStampsAge()
+  await list(tree, { hidden: true })
+  await grep({ path: tree.root, pattern: 'brandnew', glob: '*.md', cache: true })
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), ['d/f.js'])
 })
 
 test('changes that come after the event queue has filled are seen, and so are later ones', canOverflow, async () => {
-  const tree = makeTree({ 'quiet/edited': 'old', 'quiet/removed': 'new', 'noisy/': '' })
+  const tree = makeTree({ 'quiet/edited': 'obsolete', 'quiet/removed': 'brandnew', 'noisy/': '' })
   await letStampsAge()
-  assert.deepEqual(await filesHolding(tree, 'new'), ['quiet/removed'])
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), ['quiet/removed'])
   overflowWatcher(tree.path('noisy/a'), tree.path('noisy/b'))
-  tree.write('quiet/edited', 'new').remove('quiet/removed').write('made/f', 'new')
-  assert.deepEqual(await filesHolding(tree, 'new'), ['made/f', 'quiet/edited'])
-  assert.deepEqual(await filesHolding(tree.write('made/g', 'new'), 'new'), ['made/f', 'made/g', 'quiet/edited'])
+  tree.write('quiet/edited', 'brandnew').remove('quiet/removed').write('made/f', 'brandnew')
+  assert.deepEqual(await filesHolding(tree, 'brandnew'), ['made/f', 'quiet/edited'])
+  assert.deepEqual(await filesHolding(tree.write('made/g', 'brandnew'), 'brandnew'), [
+    'made/f',
+    'made/g',
+    'quiet/edited',
+  ])
 })
 
 describe('watches', linuxOnly, () => {

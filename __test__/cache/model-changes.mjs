@@ -19,7 +19,7 @@ const MOST_ENTRIES = 70
 const OLD_MTIME = 1e12
 
 export function makeModelTree() {
-  const steady = numbered(STEADY_FOLDERS, (n) => [`${ROOT}/steady/${n}/f.txt`, `unchanging text ${n}\n`])
+  const steady = numbered(STEADY_FOLDERS, (n) => [`${ROOT}/steady/${n}/f.md`, `unchanging text ${n}\n`])
   const tree = makeTree({ ...Object.fromEntries(steady), 'outside/shared': 'apricot\n' })
   tree.git('init', '--template=', 'repo')
   return tree.hardLink('outside/shared', `${ROOT}/shared`)

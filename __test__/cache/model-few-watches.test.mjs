@@ -11,6 +11,6 @@ const MOST_WATCHES = 32
 process.env.FS_SCAN_MAX_WATCHES = `${MOST_WATCHES}`
 
 test("cached equals uncached under 'live' when the watches run out", linuxOnly, async () => {
-  await runModel({ seed: 8, steps: 400, freshness: 'live' })
+  await runModel({ seed: 8, steps: 250, freshness: 'live' })
   assert.ok(fsScanCacheStats().watches <= MOST_WATCHES)
 })

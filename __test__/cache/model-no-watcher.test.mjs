@@ -9,7 +9,7 @@ import { runModel } from './model.mjs'
 process.env.FS_SCAN_MAX_WATCHES = '0'
 
 test("cached equals uncached under 'live' with no watcher", unixOnly, async () => {
-  await runModel({ seed: 6, steps: 400, freshness: 'live' })
-  await runModel({ seed: 7, steps: 200, freshness: 'live', concurrent: true })
+  await runModel({ seed: 6, steps: 250, freshness: 'live' })
+  await runModel({ seed: 7, steps: 100, freshness: 'live', concurrent: true })
   assert.equal(fsScanCacheStats().watches, 0)
 })

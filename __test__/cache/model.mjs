@@ -2,7 +2,15 @@
 
 import assert from 'node:assert/strict'
 import { invalidateFsScanCache } from '@pi/natives'
-import { inOtherProcess, letStampsAge, measure, outcomeOf, resetCache, seededRandom } from '../support/index.mjs'
+import {
+  assertSame,
+  inOtherProcess,
+  letStampsAge,
+  measure,
+  outcomeOf,
+  resetCache,
+  seededRandom,
+} from '../support/index.mjs'
 import { changeAtRandom, makeModelTree, ROOT, STEADY_FOLDERS, WORDS } from './model-changes.mjs'
 import { overflowWatcher } from './overflow.mjs'
 
@@ -46,16 +54,20 @@ export async function runModel({ seed, steps, freshness, concurrent = false, ove
   const history = []
   async function step(number) {
     if (number % overflowEvery === 0) overflowWatcher(tree.path(ROOT, 'steady/x'), tree.path(ROOT, 'steady/y'))
-    const change = changeAtRandom(tree, random)
-    history.push(`${number}: ${change.kind} ${change.paths.join(' ')}`)
-    if (freshness === 'ttl') for (const changed of change.paths) invalidateFsScanCache(tree.path(changed))
+    for (let changes = random.pick([1, 1, 1, 2, 4]); changes > 0; changes--) {
+      const { kind, paths } = changeAtRandom(tree, random)
+      history.push(`${number}: ${kind} ${paths.join(' ')}`)
+      if (freshness === 'ttl') for (const changed of paths) invalidateFsScanCache(tree.path(changed))
+    }
 
     const calls = randomCalls(path, random)
+    // A root that comes and goes, and shares folders, watches and signatures with the other.
+    if (freshness === 'live') calls.push(random.pick(randomCalls(tree.path(ROOT, 'a'), random)))
     // An uncached call here would expire the very listings that are on trial.
     const [expected, ...actual] = await Promise.all([inOtherProcess(calls), ...calls.map((call) => cached(call))])
+    assert.ok(expected[0].result.matches.length >= STEADY_FOLDERS)
     for (const [index, call] of calls.entries()) {
-      const context = { after: history.slice(-4), call }
-      assert.deepEqual({ ...context, ...actual[index] }, { ...context, result: expected[index].result })
+      assertSame(actual[index], expected[index], { seed, call, after: history.slice(-8) })
     }
   }
 

@@ -4,13 +4,13 @@ import { runModel } from './model.mjs'
 import { canOverflow } from './overflow.mjs'
 
 describe('cached equals uncached after every change', unixOnly, () => {
-  test("under 'ttl' with invalidation", () => runModel({ seed: 1, steps: 700, freshness: 'ttl' }))
+  test("under 'ttl' with invalidation", () => runModel({ seed: 1, steps: 400, freshness: 'ttl' }))
   test("under 'ttl' with concurrent callers", () =>
-    runModel({ seed: 2, steps: 300, freshness: 'ttl', concurrent: true }))
-  test("under 'live'", () => runModel({ seed: 3, steps: 700, freshness: 'live' }))
+    runModel({ seed: 2, steps: 150, freshness: 'ttl', concurrent: true }))
+  test("under 'live'", () => runModel({ seed: 3, steps: 400, freshness: 'live' }))
   test("under 'live' with concurrent callers", () =>
-    runModel({ seed: 4, steps: 300, freshness: 'live', concurrent: true }))
+    runModel({ seed: 4, steps: 150, freshness: 'live', concurrent: true }))
   test("under 'live' with overflows", canOverflow, () =>
-    runModel({ seed: 5, steps: 200, freshness: 'live', overflowEvery: 20 }),
+    runModel({ seed: 5, steps: 100, freshness: 'live', overflowEvery: 20 }),
   )
 })

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { grep } from '@pi/natives'
 import {
+  assertSame,
   inOtherProcess,
   letStampsAge,
   linesOf,
@@ -79,7 +80,7 @@ for (let seed = 0; seed < 3; seed++) {
     const { filesRead } = await measure(async () => {
       for (const [index, options] of queries.entries()) {
         const outcome = await outcomeOf('grep', { ...options, cache: true })
-        assert.deepEqual({ options, ...outcome }, { options, result: expected[index].result })
+        assertSame(outcome, { result: expected[index].result }, options)
       }
     })
     assert.ok(expected.filter(({ result }) => result.totalMatches > 0).length > 200, 'most queries should match')

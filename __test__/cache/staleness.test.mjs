@@ -27,7 +27,7 @@ function makeWorld() {
     'outside/twin.txt': 'word twin\n',
     'repo/.gitignore': '*.log\n',
     'repo/root/.gitignore': 'out/\n',
-    'repo/root/a.txt': 'word old\n',
+    'repo/root/a.txt': 'word obsolete\n',
     'repo/root/gen/deep/g.txt': 'word\n',
     'repo/root/gen/deep/g.log': 'word\n',
     'repo/root/gen/g.tmp': 'word\n',
@@ -45,36 +45,38 @@ function makeWorld() {
 }
 
 const CHANGES = {
-  'a file is made': (tree) => tree.write('repo/root/src/n.txt', 'word new\n'),
+  'a file is made': (tree) => tree.write('repo/root/src/n.txt', 'word brandnew\n'),
   'a file is removed': (tree) => tree.remove('repo/root/gen/deep/g.txt'),
-  'a file grows': (tree) => tree.write('repo/root/src/s.txt', 'word new and longer\n'),
+  'a file grows': (tree) => tree.write('repo/root/src/s.txt', 'word brandnew and longer\n'),
   'a file is touched': (tree) => tree.setMtime('repo/root/src/s.txt', 2e12),
   'a file gets new text of the same size, with its mtime put back': (tree) =>
-    tree.writeKeepingMtime('repo/root/a.txt', 'word new\n'),
+    tree.writeKeepingMtime('repo/root/a.txt', 'word brandnew\n'),
   'a file is replaced by a rename, as editors save': (tree) =>
-    tree.write('outside/t', 'word new\n').setMtime('outside/t', OLD_MTIME).rename('outside/t', 'repo/root/a.txt'),
-  'a file becomes binary': (tree) => tree.write('repo/root/a.txt', 'word\0new\n'),
-  'a file becomes a folder': (tree) => tree.remove('repo/root/a.txt').write('repo/root/a.txt/in', 'word new\n'),
-  'a file is edited through a hard link outside the root': (tree) => tree.write('outside/twin.txt', 'word new\n'),
-  'nested folders and a file are made at once': (tree) => tree.write('repo/root/a/b/c/n.txt', 'word new\n'),
+    tree.write('outside/t', 'word brandnew\n').setMtime('outside/t', OLD_MTIME).rename('outside/t', 'repo/root/a.txt'),
+  'a file becomes binary': (tree) => tree.write('repo/root/a.txt', 'word\0brandnew\n'),
+  'a file becomes a folder': (tree) => tree.remove('repo/root/a.txt').write('repo/root/a.txt/in', 'word brandnew\n'),
+  'a file is edited through a hard link outside the root': (tree) => tree.write('outside/twin.txt', 'word brandnew\n'),
+  'nested folders and a file are made at once': (tree) => tree.write('repo/root/a/b/c/n.txt', 'word brandnew\n'),
   'a folder is renamed': (tree) => tree.rename('repo/root/gen', 'repo/root/src/moved'),
   'a folder is renamed, then written in': (tree) =>
-    tree.rename('repo/root/gen', 'repo/root/moved').write('repo/root/moved/deep/n.txt', 'new'),
+    tree.rename('repo/root/gen', 'repo/root/moved').write('repo/root/moved/deep/n.txt', 'brandnew'),
   'two folders swap names': (tree) =>
     tree
       .rename('repo/root/gen', 'repo/root/t')
       .rename('repo/root/src', 'repo/root/gen')
       .rename('repo/root/t', 'repo/root/src'),
   'a folder moves in from outside': (tree) => tree.rename('outside/dir', 'repo/root/src/dir'),
-  'a folder is removed and made again': (tree) => tree.remove('repo/root/gen').write('repo/root/gen/deep/n.txt', 'new'),
+  'a folder is removed and made again': (tree) =>
+    tree.remove('repo/root/gen').write('repo/root/gen/deep/n.txt', 'brandnew'),
   'a folder becomes a link': (tree) => tree.remove('repo/root/src').write('repo/root/src', link('gen')),
-  'a file is made behind a link': (tree) => tree.write('outside/dir/n.txt', 'word new\n'),
-  "a link's file is edited": (tree) => tree.write('outside/file.txt', 'word new\n'),
+  'a file is made behind a link': (tree) => tree.write('outside/dir/n.txt', 'word brandnew\n'),
+  "a link's file is edited": (tree) => tree.write('outside/file.txt', 'word brandnew\n'),
   "a link's file is removed": (tree) => tree.remove('outside/file.txt'),
-  "a link's folder is replaced": (tree) => tree.rename('outside/dir', 'outside/old').write('outside/dir/n.txt', 'new'),
+  "a link's folder is replaced": (tree) =>
+    tree.rename('outside/dir', 'outside/old').write('outside/dir/n.txt', 'brandnew'),
   "the parent of a link's folder is replaced": (tree) =>
-    tree.rename('outside', 'old').write('outside/dir/n.txt', 'new'),
-  'a broken link gets its target': (tree) => tree.write('outside/later/n.txt', 'word new\n'),
+    tree.rename('outside', 'old').write('outside/dir/n.txt', 'brandnew'),
+  'a broken link gets its target': (tree) => tree.write('outside/later/n.txt', 'word brandnew\n'),
   '.gitignore gains a rule': (tree) => tree.write('repo/root/.gitignore', 'out/\ngen/\n'),
   '.gitignore gains a rule for files far below it': (tree) => tree.write('repo/root/.gitignore', 'out/\ng.txt\n'),
   '.gitignore is removed': (tree) => tree.remove('repo/root/.gitignore'),
@@ -88,8 +90,9 @@ const CHANGES = {
   'a folder becomes a repository': (tree) => tree.git('init', '--template=', 'repo/root/gen'),
   'the root becomes a repository': (tree) => tree.git('init', '--template=', 'repo/root'),
   'the repository above the root is removed': (tree) => tree.remove('repo/.git'),
-  'the root is replaced': (tree) => tree.rename('repo/root', 'repo/old').write('repo/root/src/n.txt', 'word new\n'),
-  "the root's parent is replaced": (tree) => tree.rename('repo', 'old').write('repo/root/src/n.txt', 'word new\n'),
+  'the root is replaced': (tree) =>
+    tree.rename('repo/root', 'repo/old').write('repo/root/src/n.txt', 'word brandnew\n'),
+  "the root's parent is replaced": (tree) => tree.rename('repo', 'old').write('repo/root/src/n.txt', 'word brandnew\n'),
 }
 
 const MODES = {
@@ -98,6 +101,7 @@ const MODES = {
   live: { policy: { freshness: 'live' }, learn: () => {} },
 }
 
+/** The word that changes bring is long enough for a signature to rule out the files that did not hold it. */
 const callsIn = (path) => [
   ['glob', { path, pattern: '*' }],
   ['glob', { path, pattern: '*', fileType: 1 }],
@@ -105,8 +109,8 @@ const callsIn = (path) => [
   ['glob', { path, pattern: '*', sortByMtime: true, followLinks: true }],
   ['fuzzyFind', { path, query: '' }],
   ['grep', { path, pattern: 'word' }],
-  ['grep', { path, pattern: 'new' }],
-  ['grep', { path, pattern: 'new', followLinks: true }],
+  ['grep', { path, pattern: 'brandnew' }],
+  ['grep', { path, pattern: 'brandnew', followLinks: true }],
 ]
 
 async function cachedOutcomes(calls) {
@@ -154,14 +158,14 @@ for (const [mode, { policy, learn }] of Object.entries(MODES)) {
       resetCache(policy)
       for (let n = 101; n < 160; n++) {
         tree
-          .write('d/f', `word ${n}`)
+          .write('d/f', `${n}`.repeat(3))
           .write('.gitignore', `${n - 1}`)
           .write(`d/${n}`)
           .remove(`d/${n - 2}`)
         await learn(tree.root)
         const calls = [
           ['glob', { path: tree.root, pattern: 'd/1*' }],
-          ['grep', { path: tree.root, pattern: `word ${n}` }],
+          ['grep', { path: tree.root, pattern: `${n}`.repeat(3) }],
         ]
         const found = (await cachedOutcomes(calls)).map(({ result }) => result.matches.map(({ path }) => path))
         assert.deepEqual(found, [[`d/${n}`], ['d/f']])

@@ -192,6 +192,13 @@ describe('the empty recheck', () => {
     })
   }
 
+  test('does not happen when a limit of 0 leaves out the matches', async () => {
+    for (const operation of ['glob', 'fuzzyFind']) {
+      const { emptyRechecks } = await afterUnseenWrite(operation, { pattern: '*', query: 'la', maxResults: 0 })
+      assert.equal(emptyRechecks, 0, operation)
+    }
+  })
+
   test('is tried only once', async () => {
     const { result, emptyRechecks } = await afterUnseenWrite('glob', { pattern: 'never' })
     assert.deepEqual([result.matches, result.cacheAgeMs, emptyRechecks], [[], 0, 1])

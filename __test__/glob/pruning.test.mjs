@@ -3,7 +3,17 @@
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { glob } from '@pi/natives'
-import { byBytes, link, makeTree, outcomeOf, pathsOf, resetCache, seededRandom, unixOnly } from '../support/index.mjs'
+import {
+  assertSame,
+  byBytes,
+  link,
+  makeTree,
+  outcomeOf,
+  pathsOf,
+  resetCache,
+  seededRandom,
+  unixOnly,
+} from '../support/index.mjs'
 
 // Prefixes of each other, with characters on both sides of `/` in byte order.
 const FOLDERS = ['a', 'a-b', 'a.d', 'a0', 'ab', 'B', '.h', 'ß']
@@ -68,10 +78,7 @@ for (let seed = 0; seed < 4; seed++) {
       for (const cache of [true, false]) {
         const options = { pattern, ignoreCase, maxResults, cache, hidden: true }
         const result = await glob({ path, ...options })
-        assert.deepEqual(
-          { options, paths: pathsOf(result), limitReached: result.limitReached },
-          { options, paths: all.slice(0, maxResults), limitReached: all.length > maxResults },
-        )
+        assertSame([pathsOf(result), result.limitReached], [all.slice(0, maxResults), all.length > maxResults], options)
       }
       if (all.length > 0) answered++
     }
@@ -104,11 +111,8 @@ for (let seed = 0; seed < 4; seed++) {
         fileType: maybe(undefined, 1, 2, 3),
         maxResults: maybe(random.int(0, 10)),
       }
-      const pruned = await outcomeOf('glob', options)
-      assert.deepEqual(
-        { options, ...pruned },
-        { options, result: (await outcomeOf('glob', { ...options, cache: true })).result },
-      )
+      const { result } = await outcomeOf('glob', { ...options, cache: true })
+      assertSame(await outcomeOf('glob', options), { result }, options)
     }
   })
 }

@@ -97,6 +97,7 @@ finds(
     ['kelvin', ['kelvin', 'Kelvin', '\u212aelvin'], { smartCase: true }],
     ['Kelvin', ['Kelvin'], { smartCase: true }],
     ['É', ['ÉTÉ'], { smartCase: true }],
+    ['^\\p{Lu}+$', ['ÉTÉ'], { smartCase: true }],
     ['ét\\S', ['ÉTÉ', 'été 1'], { smartCase: true }],
     ['ét(?=\\S)', ['ÉTÉ', 'été 1'], { smartCase: true }],
   ],

@@ -6,7 +6,15 @@ import { join } from 'node:path'
 import { test } from 'node:test'
 import { grep } from '@pi/natives'
 import { rgPath } from '@vscode/ripgrep'
-import { byBytes, letStampsAge, makeRepo, projectRoot, resetCache, seededRandom } from '../support/index.mjs'
+import {
+  assertSame,
+  byBytes,
+  letStampsAge,
+  makeRepo,
+  projectRoot,
+  resetCache,
+  seededRandom,
+} from '../support/index.mjs'
 
 const FLAGS = {
   literal: '--fixed-strings',
@@ -63,15 +71,10 @@ async function assertAsRipgrep(options) {
 
   // The cached calls come first, so that they use the signatures which earlier patterns left.
   for (const cache of [true, false]) {
-    assert.deepEqual(
-      { options, cache, lines: ownLines(await grep({ ...options, cache, ranges: true })) },
-      { options, cache, lines },
-    )
-    const counted = await grep({ ...options, cache, mode: 'count' })
-    assert.deepEqual(
-      { options, counts: Object.fromEntries(counted.matches.map((row) => [row.path, row.matchCount])) },
-      { options, counts },
-    )
+    const call = { ...options, cache, ranges: true }
+    assertSame(ownLines(await grep(call)), lines, call)
+    const counted = await grep({ ...call, mode: 'count' })
+    assertSame(Object.fromEntries(counted.matches.map((row) => [row.path, row.matchCount])), counts, call)
     assert.equal(counted.totalMatches, matching.length)
   }
   return matching.length

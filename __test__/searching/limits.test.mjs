@@ -9,6 +9,7 @@ import {
   EVERYTHING,
   inNewProcess,
   linesOf,
+  link,
   makeTree,
   nodeOnly,
   numbered,
@@ -69,7 +70,7 @@ const canCapMemory = { skip: nodeOnly.skip || (spawnSync('prlimit', ['--version'
 
 describe('under a cap on memory', canCapMemory, () => {
   /** The code that each call rejects with, or `'answered'`. */
-  function outcomesUnderCap(mebibytes, calls) {
+  function outcomesUnderCap(mebibytes, calls, env) {
     const run = async (natives, calls) => {
       const outcomes = []
       for (const [operation, options] of calls) {
@@ -83,7 +84,7 @@ describe('under a cap on memory', canCapMemory, () => {
       }
       return outcomes
     }
-    return inNewProcess(run, calls, { wrapper: ['prlimit', `--data=${mebibytes * MIB}`] })
+    return inNewProcess(run, calls, { env, wrapper: ['prlimit', `--data=${mebibytes * MIB}`] })
   }
 
   /** Writes `chunk` `count` times, then `tail`. */
@@ -136,6 +137,19 @@ describe('under a cap on memory', canCapMemory, () => {
       const shown = JSON.stringify(calls[index]).replace(path, '').slice(0, 80)
       assert.match(outcome, /^(answered|ERR_LIMIT_EXCEEDED|ERR_INVALID_PATTERN)$/, `${outcome} for ${shown}`)
     }
+  })
+
+  test('links that multiply the paths without a loop are stopped by maxPaths', async () => {
+    const fan = makeTree()
+    for (let level = 0; level < 30; level++) {
+      for (const name of 'abcd') fan.write(`${level}/${name}`, link(`../${level + 1}`))
+    }
+    const calls = Object.entries(EVERYTHING).map(([operation, options]) => [
+      operation,
+      { ...options, path: fan.path('0'), followLinks: true },
+    ])
+    const outcomes = await outcomesUnderCap(768, calls, { FS_SCAN_MAX_PATHS: '20000' })
+    assert.deepEqual(outcomes, Array(3).fill('ERR_LIMIT_EXCEEDED'))
   })
 
   test('a result over 5,000,000 rows is refused, and its count is not', async () => {

@@ -6,6 +6,7 @@ import { once } from 'node:events'
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { describe, test } from 'node:test'
+import { grep } from '@pi/natives'
 import {
   asOrdinaryUser,
   byBytes,
@@ -23,6 +24,7 @@ import {
   numbered,
   oneAnswer,
   pathsOf,
+  resetCache,
   unixOnly,
 } from '../support/index.mjs'
 
@@ -172,4 +174,36 @@ test('grep returns at once when its root is a FIFO', unixOnly, async () => {
   execFileSync('mkfifo', [tree.path('fifo')])
   const outcome = await grepLines(tree, '', { path: tree.path('fifo'), timeoutMs: 60_000 }).catch((error) => error.code)
   assert.equal(outcome, 'ENOTDIR')
+})
+
+test('a cached listing whose files have become other things does not make grep open them', unixOnly, async () => {
+  const outside = makeTree({ file: 'text' })
+  const tree = makeTree(filesWith('text', ['fifo', 'folder', 'link', 'ok']))
+  const search = () => grep({ path: tree.root, pattern: 'text', cache: true, timeoutMs: 60_000 })
+  resetCache()
+  await search()
+  tree
+    .remove('fifo')
+    .remove('folder')
+    .remove('link')
+    .add({ 'folder/': '', link: link(outside.path('file')) })
+  execFileSync('mkfifo', [tree.path('fifo')])
+  assert.deepEqual(pathsOf(await search()), ['ok'])
+})
+
+test('a path that is too long for the system is found, or is in skipped', linuxOnly, async () => {
+  const tree = makeTree({ 'ok.txt': 'text' })
+  const name = 'd'.repeat(250)
+  // Only a rename can make such a path, or bring it back within reach.
+  const half = `${name}/`.repeat(10)
+  tree.add({ [`a/${half}`]: '', [`b/${half}deep.txt`]: 'text' }).rename('b', `a/${half}b`)
+  try {
+    for (const operation of Object.keys(EVERYTHING)) {
+      const result = await searchAll(operation, tree)
+      assert.ok(filesOf(result).includes('ok.txt'))
+      assert.ok(filesOf(result).length === 2 || result.skipped[0]?.reason === 'unreadable', operation)
+    }
+  } finally {
+    tree.rename(`a/${half}b`, 'b')
+  }
 })
