@@ -4,6 +4,7 @@
 
 mod cache;
 mod disk;
+mod files;
 mod pack;
 mod search;
 mod task;

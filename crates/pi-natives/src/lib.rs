@@ -16,6 +16,7 @@ mod listing;
 mod path_filter;
 mod paths;
 mod pool;
+mod read_text;
 mod rules;
 mod scope;
 mod signature;
@@ -38,6 +39,7 @@ pub use grep::{FileMatches, GrepFile, GrepMode, GrepOptions, GrepResult, Row, gr
 pub use listing::{FileType, Listing, ScanDetail, ScanKey};
 pub use path_filter::escape_glob;
 pub use paths::resolve_search_path;
+pub use read_text::{Lines, ReadOptions, ReadResult, read_text};
 pub use rules::GitEnv;
 pub use scope::{Report, ScopeOptions};
 pub use skipped::{SkipReason, Skipped};

@@ -23,6 +23,33 @@ pub(crate) fn resolve(path: &Path) -> Result<(PathBuf, Kind)> {
     found.map(|(kind, real)| (real, kind)).map_err(|error| Error::io(path, &error))
 }
 
+/// A file that a caller named.
+pub(crate) struct Place<'a> {
+    pub given: &'a Path,
+    pub real: PathBuf,
+    /// If links lead to it: the spellings on the way.
+    detours: Vec<PathBuf>,
+}
+
+impl<'a> Place<'a> {
+    /// The file need not exist.
+    pub fn of(given: &'a Path) -> Self {
+        if let Some(real) = dunce::canonicalize(given).ok().filter(|real| real == given) {
+            return Self { given, real, detours: Vec::new() };
+        }
+        let mut detours = trace(given);
+        Self { given, real: detours.pop().unwrap_or_default(), detours }
+    }
+
+    pub fn spellings(&self) -> impl Iterator<Item = &PathBuf> {
+        self.detours.iter().chain([&self.real])
+    }
+
+    pub fn error(&self, error: &io::Error) -> Error {
+        Error::io(self.given, error)
+    }
+}
+
 /// Every spelling that `path` passes through while its links are resolved, and last where it ends.
 /// It need not exist.
 pub(crate) fn trace(path: &Path) -> Vec<PathBuf> {

@@ -36,18 +36,20 @@ export interface ReadTextResult {
 /** Reads a text file in whatever encoding it has, as `grep` does. */
 export async function readText(path: string, options?: ReadTextOptions): Promise<ReadTextResult> {
   const wanted = check.object('options', options ?? {})
+  const head = check.amount('head', wanted.head)
+  const tail = check.amount('tail', wanted.tail)
+  const startLine = check.amount('startLine', wanted.startLine, 1)
+  const endLine = check.amount('endLine', wanted.endLine, startLine ?? 1)
+  if ([head, tail, startLine ?? endLine].filter((slice) => slice !== undefined).length > 1) {
+    throw new TypeError('head, tail and a range (startLine, endLine) cannot be combined')
+  }
   const request = {
     path: check.path('path', path),
-    head: check.amount('head', wanted.head),
-    tail: check.amount('tail', wanted.tail),
-    startLine: check.amount('startLine', wanted.startLine, 1),
-    endLine: check.amount('endLine', wanted.endLine, wanted.startLine ?? 1),
+    startLine: startLine ?? 1,
+    endLine: head ?? endLine ?? Infinity,
+    tail,
     encoding: check.optional(check.string, 'encoding', wanted.encoding),
     cache: check.flag('cache', wanted.cache) ?? true,
-  }
-  const slices = [request.head, request.tail, request.startLine ?? request.endLine]
-  if (slices.filter((slice) => slice !== undefined).length > 1) {
-    throw new TypeError('head, tail and a range (startLine, endLine) cannot be combined')
   }
   const reader = await new Call({ signal: wanted.signal }).run(addon().readText, request)
   return {

@@ -1,11 +1,13 @@
 //! The scan cache. It holds listings, and what was learnt about files; never the results of a search.
 
+mod expiries;
 mod policy;
 mod scan;
 mod signatures;
 mod slot;
 mod stats;
 mod store;
+mod texts;
 mod tier;
 
 use std::ffi::OsString;
@@ -17,15 +19,18 @@ use std::time::Instant;
 use dashmap::DashMap;
 use parking_lot::RwLock;
 
+use self::expiries::Expiries;
+pub(crate) use self::expiries::Time;
 pub use self::policy::{Freshness, Policy, milliseconds};
 pub use self::scan::{Rescan, Scan};
 pub(crate) use self::signatures::Signatures;
 use self::slot::{Checked, Slot, Ticket};
 pub use self::stats::{Counters, Usage};
 pub(crate) use self::store::Store;
+pub(crate) use self::texts::{KeptText, Text};
 use self::tier::Tier;
 use crate::listing::ScanKey;
-use crate::paths;
+use crate::paths::{self, Place};
 use crate::signature::SignedDir;
 use crate::watch::Watcher;
 
@@ -36,6 +41,10 @@ pub struct ScanCache {
     slots: DashMap<ScanKey, Arc<Slot>>,
     /// By canonical directory.
     signatures: Store<OsString, SignedDir>,
+    /// By canonical path.
+    texts: Store<OsString, KeptText>,
+    memos: Store<u128, ()>,
+    pub(crate) expiries: Arc<Expiries>,
     watcher: Arc<Watcher>,
     tier: RwLock<Option<Arc<Tier>>>,
     pub counters: Counters,
@@ -55,6 +64,9 @@ impl ScanCache {
             tickets: AtomicU64::new(1),
             slots: DashMap::new(),
             signatures: Store::default(),
+            texts: Store::default(),
+            memos: Store::default(),
+            expiries: Arc::default(),
             counters: Counters::default(),
             tier: RwLock::default(),
         };
@@ -93,6 +105,7 @@ impl ScanCache {
         for path in &spellings {
             self.watcher.doubt(path);
             self.forget_signature(path);
+            self.expiries.expire(path);
         }
         let ticket = self.ticket();
         for slot in &self.slots {
@@ -104,7 +117,9 @@ impl ScanCache {
     pub fn invalidate_all(&self) {
         self.counters.invalidations.add(1);
         self.slots.clear();
+        self.texts.clear();
         self.signatures.clear();
+        self.memos.clear();
         self.tier().inspect(|tier| tier.forget_loads());
     }
 
@@ -131,11 +146,20 @@ impl ScanCache {
         }
 
         let room = max_bytes - weight(&listings);
-        if self.file_bytes() > room {
-            // Shedding sorts a whole store, so it makes room for more than one insert.
-            let too_full = || self.file_bytes() > room - room / 16;
-            self.signatures.shed(too_full);
-        }
+        // In the order of what each costs to make again.
+        self.texts.shed(room, || self.file_bytes());
+        self.signatures.shed(room, || self.file_bytes());
+        self.memos.shed(room, || self.file_bytes());
+    }
+
+    /// The memory that the listings leave.
+    fn room_for_files(&self) -> usize {
+        self.policy().max_bytes.saturating_sub(weight(&self.listings()))
+    }
+
+    /// Whether the file was invalidated after `time`, where it is or by any link that led to it.
+    fn has_expired(&self, place: &Place, time: Time) -> bool {
+        place.spellings().any(|path| self.expiries.covers(path, time))
     }
 
     fn listings(&self) -> Vec<(ScanKey, Checked)> {
@@ -143,7 +167,7 @@ impl ScanCache {
     }
 
     fn file_bytes(&self) -> usize {
-        self.signatures.bytes()
+        self.texts.bytes() + self.signatures.bytes() + self.memos.bytes()
     }
 
     fn ticket(&self) -> Ticket {

@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::ScanCache;
 use super::tier::Shelf;
-use super::{ScanCache, weight};
 use crate::listing::Dir;
 use crate::signature::{Signed, SignedDir};
 use crate::sys::{self, Links};
@@ -71,7 +71,7 @@ impl Drop for Signatures<'_> {
 
 impl ScanCache {
     pub(crate) fn signatures(&self, root: &Path) -> Signatures<'_> {
-        let room = self.policy().max_bytes.saturating_sub(weight(&self.listings()));
+        let room = self.room_for_files().saturating_sub(self.memos.bytes());
         let shelf = self.tier().map(|tier| Shelf::new(tier, root));
         Signatures { cache: self, shelf, room: room - room / 8, used: AtomicUsize::new(0) }
     }

@@ -27,6 +27,8 @@ impl<K: Hash + Eq, V> Default for Store<K, V> {
 }
 
 impl<K: Hash + Eq + Clone, V> Store<K, V> {
+    const ENTRY_BYTES: usize = size_of::<(K, Held<V>, V)>();
+
     pub fn bytes(&self) -> usize {
         self.bytes.load(Ordering::Relaxed)
     }
@@ -42,10 +44,15 @@ impl<K: Hash + Eq + Clone, V> Store<K, V> {
 
     /// `bytes` is what the key and the value hold on the heap. Call [`ScanCache::fit`](super::ScanCache::fit) after.
     pub fn insert(&self, key: K, value: Arc<V>, bytes: usize) {
-        let bytes = bytes + size_of::<(K, Held<V>, V)>();
+        let bytes = bytes + Self::ENTRY_BYTES;
         self.bytes.fetch_add(bytes, Ordering::Relaxed);
         let last_use = self.uses.fetch_add(1, Ordering::Relaxed).into();
         self.map.insert(key, Held { value, bytes, last_use }).inspect(|replaced| self.release(replaced));
+    }
+
+    /// A value that cannot fit in `room` alone only takes its predecessor away.
+    pub fn insert_within(&self, room: usize, key: K, value: Arc<V>, bytes: usize) {
+        if bytes + Self::ENTRY_BYTES <= room { self.insert(key, value, bytes) } else { self.remove(&key) }
     }
 
     pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q)
@@ -70,15 +77,17 @@ impl<K: Hash + Eq + Clone, V> Store<K, V> {
         self.map.shrink_to_fit();
     }
 
-    /// Drops values, the least recently used first, for as long as `too_full` says so.
-    pub fn shed(&self, too_full: impl Fn() -> bool) {
-        if !too_full() {
+    /// Drops values, the least recently used first, if `used` is over `room`.
+    pub fn shed(&self, room: usize, used: impl Fn() -> usize) {
+        if used() <= room || self.bytes() == 0 {
             return;
         }
+        // This sorts the whole store, so it makes room for more than one insert.
+        let goal = room - self.bytes().min(room) / 16;
         let mut keys: Vec<_> =
             self.map.iter().map(|held| (held.last_use.load(Ordering::Relaxed), held.key().clone())).collect();
         keys.sort_unstable_by_key(|(last_use, _)| *last_use);
-        keys.iter().take_while(|_| too_full()).for_each(|(_, key)| self.remove(key));
+        keys.iter().take_while(|_| used() > goal).for_each(|(_, key)| self.remove(key));
     }
 
     fn release(&self, held: &Held<V>) {

@@ -1,0 +1,3 @@
+//! The caches of files.
+
+mod read_text;
