@@ -9,7 +9,7 @@ import { BenchError } from '../workspace.mjs'
 
 const TASKS = 10
 /** Short, so that the hour's pauses can be; longer than a walk, so that no side loses its listing within a step. */
-const TTL_MS = 400
+const TTL_MS = 600
 const POLICY = { FS_SCAN_CACHE_TTL_MS: TTL_MS, FS_SCAN_EMPTY_RECHECK_MS: TTL_MS / 5 }
 const MODES = ['ttl', 'live']
 
