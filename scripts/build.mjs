@@ -1,28 +1,25 @@
 // Builds the addon and the TypeScript, installing the npm packages first if they are missing.
-// Usage: node scripts/build.mjs [--profile <cargo profile>] [--features <list>] [--target <rust target>]
+// Usage: node scripts/build.mjs [--profile <cargo profile>] [--features <list>] [--target <rust target>] [--js-only]
 
 import { spawnSync } from 'node:child_process'
 import { chmodSync, copyFileSync, existsSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { root, run } from './run.mjs'
+import { platformOf } from './platforms.mjs'
+import { fail, readJson, root, run } from './run.mjs'
 
 const { values: flags } = parseArgs({
-  options: { profile: { type: 'string' }, features: { type: 'string' }, target: { type: 'string' } },
+  options: {
+    profile: { type: 'string' },
+    features: { type: 'string' },
+    target: { type: 'string' },
+    'js-only': { type: 'boolean' },
+  },
 })
-
-/** napi-rs's name for a Rust target: `x86_64-unknown-linux-gnu` is `linux-x64-gnu`. @param {string} target */
-function platformName(target) {
-  const arch = target.startsWith('x86_64') ? 'x64' : target.startsWith('aarch64') ? 'arm64' : process.arch
-  if (target.includes('linux')) return `linux-${arch}-${target.includes('musl') ? 'musl' : 'gnu'}`
-  return target.includes('windows') ? `win32-${arch}-msvc` : `${process.platform}-${arch}`
-}
 
 function hostTarget() {
   const host = /^host: (.+)$/m.exec(spawnSync('rustc', ['-vV'], { encoding: 'utf8' }).stdout ?? '')?.[1]
-  if (host) return host
-  console.error('Building @pi/natives needs Rust, and rustc is not on the PATH. See https://rustup.rs')
-  process.exit(1)
+  return host ?? fail('Building @pi/natives needs Rust, and rustc is not on the PATH. See https://rustup.rs')
 }
 
 function buildAddon() {
@@ -44,13 +41,34 @@ function buildAddon() {
   if (!library) throw new Error('cargo built no library')
 
   // Writing over a binary that a running process has loaded would crash that process.
-  const addon = join(root, `pi-natives.${platformName(target)}.node`)
+  const addon = join(root, platformOf(target).binary)
   copyFileSync(library, `${addon}.new`)
   renameSync(`${addon}.new`, addon)
 }
 
-const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc')
-if (!existsSync(tsc)) run('npm', ['ci', '--ignore-scripts', '--include=dev'])
-buildAddon()
-run(process.execPath, [tsc])
-chmodSync(join(root, 'dist', 'cli', 'src', 'main.js'), 0o755)
+function installMissingPackages() {
+  const names = Object.keys(readJson(root, 'package.json').devDependencies)
+  if (names.every((name) => existsSync(join(root, 'node_modules', name)))) return
+  // The negative flags undo what an outer `npm pack` or `npm install` passes on in the environment.
+  run('npm', [
+    'install',
+    '--no-save',
+    '--ignore-scripts',
+    '--include=dev',
+    '--include=optional',
+    '--no-dry-run',
+    '--no-global',
+  ])
+}
+
+async function buildJavaScript() {
+  run(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc')])
+  // Imported late: esbuild may have been installed just now.
+  const { bundle } = await import('./bundle.mjs')
+  await bundle()
+  chmodSync(join(root, 'dist', 'cli', 'src', 'main.js'), 0o755)
+}
+
+installMissingPackages()
+if (!flags['js-only']) buildAddon()
+await buildJavaScript()

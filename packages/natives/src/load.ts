@@ -25,7 +25,8 @@ export function loadBinary(): unknown {
   }
   const problem = cause instanceof Error ? `could not load its binary (${cause.message})` : 'has no binary'
   const message =
-    `@pi/natives ${problem} for ${names[0]}. To build one, install Rust (https://rustup.rs) and run ` +
-    `"npm run build" in a checkout of the project, then copy the .node file to ${packageRoot}`
-  throw Object.assign(new Error(message, { cause }), { code: 'ERR_MISSING_BINARY' })
+    `@pi/natives ${problem} for ${process.platform}-${process.arch}. If it was installed on another system, or ` +
+    'without optional dependencies, install it again. To build a binary, install Rust (https://rustup.rs), run ' +
+    `"npm run build" in a checkout of the project, and put the .node file in ${packageRoot}`
+  throw Object.assign(new Error(message, cause ? { cause } : {}), { code: 'ERR_MISSING_BINARY' })
 }

@@ -1,0 +1,26 @@
+import assert from 'node:assert/strict'
+import { mkdirSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { FileType, fuzzyFind, glob, grep } from '@pi/natives'
+import { applyPatch, writeFile } from '@pi/natives/coding-agent'
+
+for (const entry of ['@pi/natives', '@pi/natives/coding-agent']) {
+  const { default: whole, ...named } = await import(entry)
+  const required = createRequire(import.meta.url)(entry)
+  assert.equal(whole, required)
+  assert.deepEqual(named, { ...required }, `import and require of ${entry} differ: list the names in its .mjs file`)
+}
+
+const path = 'tree'
+mkdirSync(path)
+const paths = ({ matches }) => matches.map((match) => match.path)
+const files = async () => paths(await glob({ path, pattern: '*', fileType: FileType.File, cache: true }))
+
+await writeFile({ cwd: path, path: 'src/greeting.ts', content: 'hello\n' })
+assert.deepEqual(await files(), ['src/greeting.ts'])
+
+// Both entry points must reach one cache, or the second listing would be stale.
+await applyPatch({ cwd: path, patch: '--- /dev/null\n+++ b/notes.md\n@@ -0,0 +1 @@\n+goodbye\n' })
+assert.deepEqual(await files(), ['notes.md', 'src/greeting.ts'])
+assert.deepEqual(paths(await fuzzyFind({ path, query: 'grtng' })), ['src/greeting.ts'])
+assert.deepEqual(paths(await grep({ path, pattern: 'go+dbye' })), ['notes.md'])

@@ -1,0 +1,31 @@
+// Only compiled, never run.
+
+import {
+  configureFsScanCache,
+  FileMemo,
+  FileType,
+  fuzzyFind,
+  type GrepMatch,
+  GrepOutputMode,
+  glob,
+  grep,
+} from '@pi/natives'
+import { type FileMention, resolveFileMentions, searchFiles } from '@pi/natives/coding-agent'
+
+export async function use(signal: AbortSignal): Promise<[GrepMatch[], FileMention[], string, number]> {
+  configureFsScanCache({ freshness: 'live', cacheDir: null })
+  await glob({ pattern: ['*.ts'], fileType: FileType.File, signal }, (_, match) => match.path.length)
+  await grep({ pattern: 'a', mode: 'count' })
+  // @ts-expect-error: a query is required
+  await fuzzyFind({})
+  // @ts-expect-error: not a mode
+  await grep({ pattern: 'a', mode: 'lines' })
+  // @ts-expect-error: a workspace is required
+  await searchFiles({ pattern: 'a' })
+  return [
+    (await grep({ pattern: 'a', mode: GrepOutputMode.Content })).matches,
+    await resolveFileMentions('@a.ts', { cwd: '.' }),
+    (await searchFiles({ cwd: '.', pattern: 'a' })).text,
+    await new FileMemo<number>({ name: 'length' }).getOrCompute('a.ts', (path) => path.length),
+  ]
+}
