@@ -8,7 +8,7 @@ use memchr::{memchr, memrchr};
 
 use super::Halt;
 use super::rows::Rows;
-use crate::grep::pattern::{HUGE_TEXT_BYTES, Pattern, Sieve};
+use crate::grep::pattern::{HUGE_TEXT_BYTES, Pace, Pattern, Sieve};
 use crate::{Cancel, SkipReason};
 
 pub(super) struct Finder<'a> {
@@ -16,13 +16,19 @@ pub(super) struct Finder<'a> {
     cancel: &'a Cancel,
     /// `None` when a match may span lines.
     by_line: Option<Searcher>,
+    /// Of the fallback engine, over all the lines of a file.
+    pace: Pace,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(pattern: &'a Pattern, multiline: bool, cancel: &'a Cancel) -> Self {
         // The text is already decoded, and lines are counted only where a row needs its number.
         let by_line = (!multiline).then(|| SearcherBuilder::new().bom_sniffing(false).line_number(false).build());
-        Self { pattern, cancel, by_line }
+        Self { pattern, cancel, by_line, pace: Pace::default() }
+    }
+
+    pub fn start_file(&mut self) {
+        self.pace = Pace::default();
     }
 
     pub fn find(&mut self, block: &str, rows: &mut Rows) -> Result<(), Halt> {
@@ -33,7 +39,7 @@ impl<'a> Finder<'a> {
         let Some(searcher) = &mut self.by_line else { return self.find_across_lines(block, rows) };
         let mut take = |line: Range<usize>| {
             let mut matches = pattern.matches(&block[line.clone()], cancel);
-            if pattern.is_exact() || matches.clone().next()?.is_some() {
+            if pattern.is_exact() || self.pace.keep(line.len(), || matches.clone().next())?.is_some() {
                 rows.add(block, line, || Ok(matches.next()?))?;
             }
             Ok(!rows.is_settled())

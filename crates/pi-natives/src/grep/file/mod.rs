@@ -110,6 +110,7 @@ impl<'a> TextSearcher<'a> {
 
     fn feed(&mut self, piece: Piece, max_rows: usize) -> Result<(), Halt> {
         if piece.is_first {
+            self.finder.start_file();
             self.rows.start_file(max_rows);
         }
         self.blocks.feed(self.unifier.unify(piece), |block| {

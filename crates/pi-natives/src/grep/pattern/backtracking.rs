@@ -2,13 +2,12 @@
 
 use std::fmt::Write;
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
 use fancy_regex::internal::{FLAG_CASEI, FLAG_MULTI, FLAG_UNICODE};
 use fancy_regex::{Assertion, Expr, LookAround, Regex, RegexInput, RegexOptionsBuilder};
 
 use super::syntax::AS_TEXT;
-use super::{GaveUp, MAX_CACHE_BYTES, MAX_PROGRAM_BYTES};
+use super::{GaveUp, MAX_CACHE_BYTES, MAX_PROGRAM_BYTES, Pace};
 use crate::Cancel;
 
 /// About 20 ms of work, which cannot be interrupted.
@@ -16,9 +15,8 @@ const MAX_BACKTRACKS: usize = 1_000_000;
 /// The engine does not count what a look-ahead scans, which can be all the text from each position. So longer text
 /// is tried one position at a time, under a clock.
 const SHORT_TEXT_BYTES: usize = 2 << 10;
-/// Far more than any search needs whose work is linear, so that the load of the machine does not decide.
-const BASE_TIME: Duration = Duration::from_secs(2);
-const TIME_PER_BYTE: Duration = Duration::from_micros(1);
+/// The positions that are tried between two looks at the clock.
+const STRETCH: usize = 64;
 
 pub(super) struct Backtracking {
     regex: Regex,
@@ -60,13 +58,12 @@ impl Backtracking {
         if text.len() <= SHORT_TEXT_BYTES {
             return attempt(from, false);
         }
-        let started = Instant::now();
-        for (step, at) in (from..=text.len()).filter(|at| text.is_char_boundary(*at)).enumerate() {
-            if let Some(found) = attempt(at, true)? {
-                return Ok(Some(found));
-            }
-            if step % 64 == 63 && started.elapsed() > BASE_TIME + TIME_PER_BYTE * step as u32 {
-                return Err(GaveUp);
+        let mut pace = Pace::default();
+        for start in (from..=text.len()).step_by(STRETCH) {
+            let mut positions = (start..start + STRETCH).filter(|at| text.is_char_boundary(*at));
+            let found = pace.keep(STRETCH, || positions.find_map(|at| attempt(at, true).transpose()).transpose())?;
+            if found.is_some() {
+                return Ok(found);
             }
         }
         Ok(None)

@@ -5,6 +5,7 @@ mod checks;
 mod matches;
 mod mend;
 mod necessary;
+mod pace;
 mod plain;
 mod sieve;
 mod stepped;
@@ -17,6 +18,7 @@ use regex_syntax::hir::Hir;
 
 use self::backtracking::Backtracking;
 pub(crate) use self::matches::{GaveUp, Matches};
+pub(crate) use self::pace::Pace;
 pub(crate) use self::plain::HUGE_TEXT_BYTES;
 use self::plain::Plain;
 pub(crate) use self::sieve::Sieve;
