@@ -133,6 +133,7 @@ describe('glob and type', () => {
     [{ glob: ['a.*', '!*.test.*'] }, ['a.js', 'a.rs']],
     [{ glob: ['!src', '!*.js'] }, ['Makefile', 'a.rs']],
     [{ glob: '', type: '' }, names],
+    [{ glob: 'src/' }, names.filter((name) => name.startsWith('src/'))],
     [{ glob: [] }, names],
     [{ type: 'js' }, ['.rc.js', 'a.js', 'a.test.js', 'src/b.jsx']],
     [{ type: 'ts' }, ['src/b.ts', 'src/c.tsx']],
@@ -169,8 +170,8 @@ describe('a path that names a file', () => {
     assert.deepEqual([result.matches[0].lineNumber, result.limitReached, directoriesListed], [3, true, 0])
   })
 
-  test('is searched even if it is hidden', async () => {
+  test('is searched even if it is hidden, or outside the glob', async () => {
     const path = makeTree({ '.env': 'hit' }).path('.env')
-    assert.deepEqual(await grepPaths(tree, 'hit', { path, hidden: false }), [path])
+    assert.deepEqual(await grepPaths(tree, 'hit', { path, hidden: false, glob: '*.ts' }), [path])
   })
 })

@@ -113,6 +113,7 @@ finds(
     ['(?<!foo)bar', ['bar']],
     ['\\b(\\w+) \\1\\b', ['the the end']],
     ['(?<q>["\'])b\\k<q>', []],
+    ['(?<q>["\'])a\\k<q>', ['"a" \'b"']],
     ['^(?!.*[ao]).*$', ['the the end']],
     ['foo(?=\\s)', []],
   ],
@@ -199,7 +200,8 @@ describe('multiline', () => {
     assert.deepEqual(await lines('(?<=two\\n)fn'), ['f:6:fn b() {}'])
   })
 
-  test('a limit counts rows, not their lines', async () => {
+  test('limits and counts go by rows, not their lines', async () => {
+    assert.equal((await grepIn(tree, '\\{[^}]*\\}', { multiline: true, mode: 'count' })).matches[0].matchCount, 2)
     assert.deepEqual(await lines('\\{[^}]*\\}', { maxCount: 1 }), ['f:2:fn a() {\n  body\n}'])
   })
 })

@@ -109,9 +109,10 @@ describe('legacy code pages', () => {
     )
   })
 
-  test('encoding reads UTF-16 that has no BOM', async () => {
+  test('UTF-16 that has no BOM is read, whether encoding names it or not', async () => {
     const tree = makeTree({ f: utf16le('un café\n') })
-    assert.deepEqual(await grepLines(tree, 'café', { encoding: 'utf-16le' }), ['f:1:un café'])
+    for (const encoding of ['utf-16le', undefined])
+      assert.deepEqual(await grepLines(tree, 'café', { encoding }), ['f:1:un café'])
   })
 
   test('UTF-8 with a stray byte stays UTF-8', async () => {

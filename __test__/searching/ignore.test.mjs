@@ -54,6 +54,14 @@ describe('.gitignore', () => {
     await assertAsGit(makeRepo({ '.gitignore': 'alias/', 'real/a': '', alias: link('real') }))
   })
 
+  test('rules ignore case where core.ignoreCase is set, as on macOS and Windows', async () => {
+    const tree = makeRepo(['A.LOG', 'Build/x', 'b.txt']).write('.gitignore', '*.log\nbuild/')
+    for (const ignoreCase of ['true', 'false']) {
+      tree.git('config', 'core.ignoreCase', ignoreCase)
+      await assertAsGit(tree)
+    }
+  })
+
   test('a tracked file that a rule matches stays out', async () => {
     const tree = makeRepo({ '.gitignore': '*.log', 'a.log': '' })
     tree.git('add', '--force', 'a.log')

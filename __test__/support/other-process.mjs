@@ -19,7 +19,7 @@ export async function inOtherProcess(calls, policy = {}) {
   } finally {
     clearInterval(keepAlive)
     child.removeAllListeners('exit')
-    child.channel?.unref()
+    child.channel?.unref?.()
   }
 }
 
@@ -28,5 +28,6 @@ export function startOtherProcess() {
   const script = fileURLToPath(new URL('other-process-main.mjs', import.meta.url))
   child = fork(script, { execArgv: [], serialization: 'advanced', stdio: ['ignore', 'ignore', 'inherit', 'ipc'] })
   child.unref()
-  child.channel?.unref()
+  // Bun's channel has no such method, and holds no process open.
+  child.channel?.unref?.()
 }
