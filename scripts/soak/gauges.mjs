@@ -1,0 +1,56 @@
+// What the process holds, and whether that has stopped growing.
+
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { fsScanCacheStats } from '../../index.mjs'
+
+const MIB = 2 ** 20
+/** A gauge may rise by this part of itself, and by its own `slack`, before that counts as growth. */
+const NOISE = 0.05
+
+const entriesOf = (folder) => readdirSync(`/proc/self/${folder}`)
+
+/** As the kernel counts them, which would show a watch that the cache has lost track of. */
+function watches() {
+  const files = entriesOf('fdinfo').map((descriptor) => `/proc/self/fdinfo/${descriptor}`)
+  return files.reduce((sum, file) => sum + (readIfOpen(file).match(/^inotify wd:/gm)?.length ?? 0), 0)
+}
+
+function readIfOpen(file) {
+  try {
+    return readFileSync(file, 'utf8')
+  } catch (error) {
+    if (error.code === 'ENOENT') return ''
+    throw error
+  }
+}
+
+const FROM_PROC = [
+  { name: 'threads', slack: 2, read: () => entriesOf('task').length },
+  { name: 'descriptors', slack: 2, read: () => entriesOf('fd').length },
+  { name: 'watches', slack: 20, read: watches },
+]
+
+export const GAUGES = [
+  { name: 'memory MiB', slack: 8, read: () => process.memoryUsage.rss() / MIB },
+  { name: 'heap MiB', slack: 1, read: () => process.memoryUsage().heapUsed / MIB },
+  { name: 'cache MiB', slack: 1, read: () => fsScanCacheStats().bytes / MIB },
+  { name: 'disk MiB', slack: 1, read: () => fsScanCacheStats().disk.bytes / MIB },
+  ...(existsSync('/proc/self/fdinfo') ? FROM_PROC : []),
+]
+
+/** One value for each of `GAUGES`. */
+export function takeSample() {
+  globalThis.gc?.()
+  return GAUGES.map(({ read }) => Math.round(read() * 10) / 10)
+}
+
+/** The first third of a run is its warm-up. A gauge grows if its median in the last third tops its peak in the second. */
+export function growth(samples) {
+  const third = Math.floor(samples.length / 3)
+  return GAUGES.flatMap(({ name, slack }, index) => {
+    const values = samples.map((sample) => sample[index])
+    const peak = Math.max(...values.slice(third, -third))
+    const median = values.slice(-third).sort((a, b) => a - b)[third >> 1]
+    return median > peak * (1 + NOISE) + slack ? [`${name} rose from at most ${peak} to ${median}`] : []
+  })
+}

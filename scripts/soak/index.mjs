@@ -1,0 +1,106 @@
+// Searches a tree from many callers while another process changes it. Fails on a crash, a hang, a wrong answer, or a
+// resource that keeps growing. The seed fixes the first tree; timing decides the rest.
+// Usage: npm run soak -- [--minutes 10] [--seed 1]
+
+import assert from 'node:assert/strict'
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { parseArgs } from 'node:util'
+import { seededRandom } from '../../__test__/support/random.mjs'
+import { configureFsScanCache, flushFsScanCache, fsScanCacheStats, invalidateFsScanCache } from '../../index.mjs'
+import { fail, scratchFolder } from '../run.mjs'
+import { Callers } from './callers.mjs'
+import { GAUGES, growth, takeSample } from './gauges.mjs'
+import { answers } from './searches.mjs'
+
+const ROUND_MS = 2500
+const FEWEST_ROUNDS = 12
+const HUNG_MS = 120_000
+
+/** Each freshness, with what a caller must do before it can count on a cached answer. */
+const MODES = [
+  { name: 'live', freshness: 'live', settle() {} },
+  { name: 'invalidated', freshness: 'ttl', settle: () => invalidateFsScanCache(root) },
+  { name: 'expired', freshness: 'ttl', settle: () => sleep(configureFsScanCache().ttlMs + 10) },
+  { name: 'live', freshness: 'live', settle() {} },
+]
+
+const { values: flags } = parseArgs({
+  options: { minutes: { type: 'string', default: '10' }, seed: { type: 'string', default: '1' } },
+})
+const [minutes, seed] = [flags.minutes, flags.seed].map(Number)
+if (!(minutes > 0 && Number.isInteger(seed))) fail('--minutes takes a number above 0, and --seed a whole number')
+
+// Registered before the folders' removal, which a changer at work would undo.
+process.on('exit', () => changer.kill('SIGKILL'))
+const [root, cacheDir] = [scratchFolder(), scratchFolder()]
+const changer = fork(new URL('changer.mjs', import.meta.url), [root, cacheDir, `${seed + 1}`])
+changer.on('exit', (status, signal) => fail(`The process that changes the tree ended with ${signal ?? status}`))
+const callers = new Callers(root, seededRandom(seed))
+const totals = { changes: 0, compared: 0 }
+
+async function ask(request, input) {
+  changer.send({ request, input })
+  const [{ output }] = await once(changer, 'message')
+  return output
+}
+
+/** The uncached searches come last, because each expires a listing and so could hide a stale one. */
+async function compareAtRest(searches) {
+  const fromMemory = await answers(searches, true)
+  await flushFsScanCache()
+  const fromDisk = await ask('search', searches)
+  const uncached = await answers(searches, false)
+  searches.forEach((search, index) => {
+    const label = JSON.stringify(search)
+    assert.deepEqual({ label, cached: fromMemory[index] }, { label, cached: uncached[index] })
+    assert.deepEqual({ label, fromDisk: fromDisk[index] }, { label, fromDisk: uncached[index] })
+  })
+  totals.compared += searches.length
+}
+
+async function round({ freshness, settle }) {
+  const watchdog = setTimeout(() => fail(`A call has hung for ${HUNG_MS / 1000} seconds`), HUNG_MS)
+  configureFsScanCache({ freshness })
+  await ask('start')
+  // Both stop at once, so that the last changes race with the last walks.
+  const rested = sleep(ROUND_MS).then(() => ask('rest'))
+  const searches = await callers.run(performance.now() + ROUND_MS)
+  totals.changes = await rested
+  await settle()
+  await compareAtRest(searches)
+  clearTimeout(watchdog)
+}
+
+const printRow = (...cells) => console.log(cells.map((cell) => String(cell).padStart(12)).join(''))
+
+configureFsScanCache({ cacheDir })
+await ask('plant')
+printRow('seconds', 'round', 'calls', ...GAUGES.map(({ name }) => name))
+const samples = []
+while (process.uptime() < minutes * 60 || samples.length < FEWEST_ROUNDS) {
+  const mode = MODES[samples.length % MODES.length]
+  await round(mode)
+  samples.push(takeSample())
+  const calls = Object.values(callers.outcomes).reduce((sum, count) => sum + count)
+  printRow(Math.round(process.uptime()), mode.name, calls, ...samples.at(-1))
+}
+
+const { hits, revalidations, evictions, disk } = fsScanCacheStats()
+const diskLoads = (await ask('stats')).disk.loads
+const exercised = { ...callers.outcomes, ...totals, hits, revalidations, evictions, diskWrites: disk.writes, diskLoads }
+console.log(
+  `\n${Object.entries(exercised)
+    .map(([name, count]) => `${name} ${count}`)
+    .join(', ')}`,
+)
+const faults = [
+  ...growth(samples),
+  ...Object.keys(exercised)
+    .filter((name) => exercised[name] === 0)
+    .map((name) => `The run shows nothing of: ${name}`),
+]
+if (faults.length > 0) fail(faults.join('\n'))
+console.log('No crash, hang or wrong answer, and every gauge levelled off.')
+process.exit()
