@@ -24,29 +24,24 @@ pub(crate) fn resolve(path: &Path) -> Result<(PathBuf, Kind)> {
 }
 
 /// A file that a caller named.
-pub(crate) struct Place<'a> {
-    pub given: &'a Path,
+pub(crate) struct Place {
     pub real: PathBuf,
     /// If links lead to it: the spellings on the way.
     detours: Vec<PathBuf>,
 }
 
-impl<'a> Place<'a> {
+impl Place {
     /// The file need not exist.
-    pub fn of(given: &'a Path) -> Self {
+    pub fn of(given: &Path) -> Self {
         if let Some(real) = dunce::canonicalize(given).ok().filter(|real| real == given) {
-            return Self { given, real, detours: Vec::new() };
+            return Self { real, detours: Vec::new() };
         }
         let mut detours = trace(given);
-        Self { given, real: detours.pop().unwrap_or_default(), detours }
+        Self { real: detours.pop().unwrap_or_default(), detours }
     }
 
     pub fn spellings(&self) -> impl Iterator<Item = &PathBuf> {
         self.detours.iter().chain([&self.real])
-    }
-
-    pub fn error(&self, error: &io::Error) -> Error {
-        Error::io(self.given, error)
     }
 }
 

@@ -25,6 +25,10 @@ impl Moment {
     pub fn now() -> Self {
         Self(crate::sys::file_clock_ns())
     }
+
+    pub fn elapsed(self) -> Duration {
+        Duration::from_nanos(Self::now().0.saturating_sub(self.0).max(0) as u64)
+    }
 }
 
 impl Stamp {

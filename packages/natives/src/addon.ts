@@ -29,10 +29,7 @@ interface Addon {
   grep: Operation
   readText: Operation
   snapshot: Operation
-  memoGet: Operation
-  memoSet: Operation
-  memoDelete: Operation
-  memoClear: Operation
+  memo: Operation
   flush: Operation
   clearDisk: Operation
   escapeGlob(text: string): string

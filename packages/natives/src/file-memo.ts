@@ -1,4 +1,4 @@
-import { addon, type Operation } from './addon.js'
+import { addon } from './addon.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 
@@ -11,83 +11,92 @@ export interface FileMemoOptions {
   ttlMs?: number
 }
 
-/** Computations under way, by memo and by the version of the file that they read. */
-const running = new Map<string, Promise<string>>()
+interface Computation {
+  /** The state of the file that it reads, as the binary gave it. Undefined if there was nothing to compute. */
+  basis: Promise<number[] | undefined>
+  json: Promise<string>
+}
+
+/** The newest computation under way for each memo and file. */
+const running = new Map<string, Computation>()
 
 /** A JSON value derived from one file, kept for as long as the file is unchanged. */
 export class FileMemo<T> {
-  readonly #memo: string
-  readonly #ttlMs: number | undefined
+  readonly #memo: { name: string; config: string; ttlMs: number | undefined }
 
   constructor(options: FileMemoOptions) {
     check.object('options', options)
-    this.#memo = `${JSON.stringify(check.string('name', options.name))} ${canonicalConfig(options.config)}`
-    this.#ttlMs = check.amount('ttlMs', options.ttlMs) || undefined
+    this.#memo = {
+      // As JSON, even a lone surrogate survives the way to UTF-8.
+      name: JSON.stringify(check.string('name', options.name)),
+      config: canonicalConfig(options.config),
+      ttlMs: check.amount('ttlMs', options.ttlMs) || undefined,
+    }
   }
 
   /** Concurrent calls for one file compute once. Nothing is kept if `compute` fails or the file changes meanwhile. */
   async getOrCompute(path: string, compute: (path: string) => T | Promise<T>): Promise<T> {
-    check.callback('compute', compute)
     const absolute = check.path('path', path)
-    const finishedBefore = finished
-    const { json, version } = await this.#lookUp(absolute)
-    if (json !== undefined) return JSON.parse(json)
-
-    const key = `${this.#memo} ${version}`
-    let computation = running.get(key)
-    // A computation that ended during the look-up may have stored what the look-up missed.
-    if (!computation && finished !== finishedBefore) {
-      const again = await this.#lookUp(absolute)
-      if (again.json !== undefined) return JSON.parse(again.json)
-      computation = running.get(key)
-    }
-    if (!computation) {
-      computation = this.#compute(absolute, version, () => compute(path)).finally(() => {
-        running.delete(key)
-        finished++
-      })
-      running.set(key, computation)
-    }
-    return JSON.parse(await computation)
+    check.callback('compute', compute)
+    const found = await this.#run('get', { path: absolute })
+    const [json, key] = [found.string(), found.string()]
+    return JSON.parse(json || (await this.#joinOrStart(key, absolute, () => compute(path))))
   }
 
   /** The value, if the file is unchanged since it was stored. */
   async get(path: string): Promise<T | undefined> {
-    const { json } = await this.#lookUp(check.path('path', path))
-    return json === undefined ? undefined : JSON.parse(json)
+    const json = (await this.#run('get', { path: check.path('path', path) })).string()
+    return json ? JSON.parse(json) : undefined
   }
 
   /** Stores `value` for the file as it is now. */
   async set(path: string, value: T): Promise<void> {
-    await this.#run(addon().memoSet, { path: check.path('path', path), json: toJson('value', value) })
+    await this.#run('set', { path: check.path('path', path), json: toJson('value', value) })
   }
 
   async delete(path: string): Promise<void> {
-    await this.#run(addon().memoDelete, { path: check.path('path', path) })
+    await this.#run('delete', { path: check.path('path', path) })
   }
 
-  /** Forgets every value of this name and config, in memory and on disk. */
+  /** Forgets every value of this name, whatever its config, in memory and on disk. */
   async clear(): Promise<void> {
-    await this.#run(addon().memoClear, {})
+    await this.#run('clear', {})
   }
 
-  async #lookUp(path: string): Promise<{ json?: string; version: string }> {
-    const reader = await this.#run(addon().memoGet, { path, ttlMs: this.#ttlMs })
-    return { json: reader.flag() ? reader.string() : undefined, version: reader.string() }
+  /** Joins a computation only if it reads the file as it is now. */
+  async #joinOrStart(key: string, path: string, compute: () => T | Promise<T>): Promise<string> {
+    for (let other = running.get(key); other; other = running.get(key)) {
+      const basis = await other.basis
+      if (basis && (await this.#run('holds', { path, basis })).flag()) return other.json
+      retire(key, other)
+    }
+    const computation = this.#start(path, compute)
+    running.set(key, computation)
+    return computation.json.finally(() => retire(key, computation))
   }
 
-  async #compute(path: string, version: string, compute: () => T | Promise<T>): Promise<string> {
-    const json = toJson('the computed value', await compute())
-    await this.#run(addon().memoSet, { path, json, version })
-    return json
+  #start(path: string, compute: () => T | Promise<T>): Computation {
+    const begun = this.#run('begin', { path }).then((reader) => {
+      const known = reader.string()
+      return { known, basis: known ? undefined : reader.list(() => reader.count()) }
+    })
+    const json = begun.then(async ({ known, basis }) => {
+      if (known) return known
+      const computed = toJson('the computed value', await compute())
+      await this.#run('finish', { path, basis, json: computed })
+      return computed
+    })
+    return { json, basis: begun.then(({ basis }) => basis).catch(() => undefined) }
   }
 
-  #run(operation: Operation, request: object) {
-    return new Call().run(operation, { memo: this.#memo, ...request })
+  #run(action: 'get' | 'set' | 'begin' | 'holds' | 'finish' | 'delete' | 'clear', request: object) {
+    return new Call().run(addon().memo, { ...this.#memo, action, ...request })
   }
 }
 
-let finished = 0
+function retire(key: string, computation: Computation): void {
+  if (running.get(key) === computation) running.delete(key)
+}
 
 function toJson(name: string, value: unknown): string {
   return JSON.stringify(value) ?? check.refuse(name, 'a JSON value', value)

@@ -31,7 +31,7 @@ export interface ScopeSnapshot {
 }
 
 /** Records the state of the files in scope, so that a tool can redo only what changes. */
-export async function snapshotScope(options: SnapshotOptions): Promise<ScopeSnapshot> {
+export async function snapshotScope(options: SnapshotOptions = {}): Promise<ScopeSnapshot> {
   const request = { scope: scopeRequest(options), patterns: check.strings('pattern', options.pattern ?? '') }
   const call = new Call(options)
   const reader = await call.run(addon().snapshot, request)
@@ -41,26 +41,29 @@ export async function snapshotScope(options: SnapshotOptions): Promise<ScopeSnap
     fingerprint,
     fileCount: files.length,
     skipped: readScopeResult(reader).skipped,
-    changesSince: (earlier) => compare(filesOf(earlier), files),
+    changesSince: (earlier) => compare(versionsOf(earlier), versionsOf({ files })),
     toJSON: () => ({ fingerprint, files }),
   }
 }
 
-function filesOf(snapshot: ScopeSnapshot | SavedSnapshot): SavedSnapshot['files'] {
-  const { files } =
-    'toJSON' in check.object('earlier', snapshot) ? (snapshot as ScopeSnapshot).toJSON() : (snapshot as SavedSnapshot)
-  return Array.isArray(files) ? files : check.refuse('earlier', 'a snapshot', snapshot)
-}
-
-function compare(earlier: SavedSnapshot['files'], later: SavedSnapshot['files']): ScopeChanges {
-  const unseen = new Map(earlier)
+function compare(earlier: Map<string, string>, later: Map<string, string>): ScopeChanges {
   const added: string[] = []
   const modified: string[] = []
   for (const [path, version] of later) {
-    const before = unseen.get(path)
+    const before = earlier.get(path)
     if (before === undefined) added.push(path)
     else if (before !== version) modified.push(path)
-    unseen.delete(path)
   }
-  return { added, modified, removed: [...unseen.keys()] }
+  return { added, modified, removed: [...earlier.keys()].filter((path) => !later.has(path)) }
+}
+
+function versionsOf(snapshot: Partial<ScopeSnapshot & SavedSnapshot>): Map<string, string> {
+  const { files } = check.object('earlier', snapshot).toJSON?.() ?? snapshot
+  if (!Array.isArray(files) || !files.every(Array.isArray)) {
+    throw new TypeError('earlier must be a snapshot, or what its toJSON returned')
+  }
+  const versions = new Map<string, string>()
+  // Two names that are not UTF-8 can be listed as one path.
+  for (const [path, version] of files) versions.set(path, (versions.get(path) ?? '') + version)
+  return versions
 }

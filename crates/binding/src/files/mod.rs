@@ -1,3 +1,5 @@
 //! The caches of files.
 
+mod memo;
 mod read_text;
+mod snapshot;

@@ -60,13 +60,17 @@ impl Files {
             let mut decoder = Decoder(&content);
             decode(&mut decoder).filter(|_| decoder.0.is_empty()).ok_or(ErrorKind::InvalidData.into())
         });
-        self.unless_absent(decoded).inspect(|_| self.counters.loads.add(1))
+        match &decoded {
+            Ok(_) => self.counters.loads.add(1),
+            Err(error) => self.counters.failures.add((error.kind() != ErrorKind::NotFound).into()),
+        }
+        decoded.ok()
     }
 
     /// The checked content of a file.
     pub fn read(&self, name: &Name) -> io::Result<Vec<u8>> {
         sys::check_private_dir(&self.home)?;
-        let (mut file, meta) = sys::open_file(&self.home.join(name.as_str()), Links::Keep)?;
+        let (mut file, meta) = sys::open_file(&self.home.join(name), Links::Keep)?;
         let mut found = [0; HEADER_BYTES];
         file.read_exact(&mut found)?;
         let len = meta.stamp.size.saturating_sub(HEADER_BYTES as u64);
@@ -84,33 +88,42 @@ impl Files {
         Ok(content)
     }
 
-    pub fn write(&self, name: &Name, Encoder(content): &Encoder) {
+    /// Returns whether the file was written.
+    pub fn write(&self, name: &Name, Encoder(content): &Encoder) -> bool {
         let size = HEADER_BYTES + content.len();
         if size > self.max_bytes.load(Ordering::Relaxed) {
-            return self.remove(name);
+            self.remove(name);
+            return false;
         }
         let mut attempts = std::iter::repeat_with(|| self.replace(name, content)).take(WRITE_ATTEMPTS);
-        match attempts.find(|outcome| !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound)) {
-            Some(Ok(())) => {
-                self.bytes.fetch_add(size, Ordering::Relaxed);
-                self.counters.writes.add(1);
-            }
-            _ => self.counters.failures.add(1),
+        let outcome =
+            attempts.find(|outcome| !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound));
+        let is_written = matches!(outcome, Some(Ok(())));
+        if is_written {
+            self.bytes.fetch_add(size, Ordering::Relaxed);
         }
+        if is_written { &self.counters.writes } else { &self.counters.failures }.add(1);
+        is_written
     }
 
-    pub fn remove(&self, name: &Name) {
-        let removed = sys::check_private_dir(&self.home).and_then(|()| fs::remove_file(self.home.join(name.as_str())));
-        self.unless_absent(removed);
+    /// Returns whether no reader can find the file any more.
+    pub fn remove(&self, name: &Name) -> bool {
+        !self.is_ours() || self.remove_file(&self.home.join(name))
     }
 
-    /// Counts any error but absence as a failure.
-    pub(super) fn unless_absent<T>(&self, outcome: io::Result<T>) -> Option<T> {
-        outcome.inspect_err(|error| self.counters.failures.add((error.kind() != ErrorKind::NotFound).into())).ok()
+    pub(super) fn remove_file(&self, path: &Path) -> bool {
+        // A read-only file system refuses even to remove what is not there.
+        let is_gone = fs::remove_file(path).is_ok() || fs::symlink_metadata(path).is_err();
+        self.counters.failures.add((!is_gone).into());
+        is_gone
+    }
+
+    pub(super) fn is_ours(&self) -> bool {
+        sys::check_private_dir(&self.home).is_ok()
     }
 
     fn replace(&self, name: &Name, content: &[u8]) -> io::Result<()> {
-        let path = self.home.join(name.as_str());
+        let path = self.home.join(name);
         self.prepare(path.parent().unwrap_or(&self.home))?;
         let (temporary, mut file) = self.create_temporary()?;
         let written = (file.write_all(&header(content.len() as u64, checksum(name, content))))

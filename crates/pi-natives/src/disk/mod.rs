@@ -96,6 +96,12 @@ impl Disk {
         }
     }
 
+    /// Removes a directory's files, when the writes under way have ended.
+    pub fn remove_all(&self, dir: &Name) {
+        let _writing = self.writing.lock();
+        self.files.remove_all(dir);
+    }
+
     /// Drops the jobs that wait, and all that come later.
     pub fn close(&self) {
         self.is_closed.store(true, Ordering::Relaxed);

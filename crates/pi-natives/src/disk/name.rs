@@ -1,4 +1,5 @@
 use std::ffi::OsStr;
+use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -20,9 +21,17 @@ impl Name {
         Self(Self::AREAS[1].to_owned()).child(key)
     }
 
+    pub fn all_memos() -> Self {
+        Self(Self::AREAS[2].to_owned())
+    }
+
     /// The directory of one memo.
     pub fn memo(key: &[u8]) -> Self {
-        Self(Self::AREAS[2].to_owned()).child(key)
+        Self::all_memos().child(key)
+    }
+
+    pub fn is_in(&self, dir: &Self) -> bool {
+        self.0.starts_with(&dir.0)
     }
 
     pub fn child(&self, key: &[u8]) -> Self {
@@ -37,5 +46,11 @@ impl Name {
     pub(super) fn is_hash(segment: &OsStr) -> bool {
         let segment = segment.as_encoded_bytes();
         segment.len() == DIGITS && segment.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+    }
+}
+
+impl AsRef<Path> for Name {
+    fn as_ref(&self) -> &Path {
+        Path::new(&self.0)
     }
 }

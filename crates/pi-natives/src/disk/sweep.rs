@@ -72,7 +72,7 @@ impl Files {
             return;
         }
         for file in Inventory::of([self.home.join(TEMPORARY)]).files.iter().filter(|file| is_abandoned(file)) {
-            self.unless_absent(fs::remove_file(&file.path));
+            self.remove_file(&file.path);
         }
 
         let mut inventory = Inventory::of(Name::AREAS.map(|area| self.home.join(area)));
@@ -83,7 +83,7 @@ impl Files {
             for file in &inventory.files {
                 // A little more than needed, so that the next write does not call for another sweep.
                 if bytes > allowed - allowed / 16 {
-                    self.unless_absent(fs::remove_file(&file.path));
+                    self.remove_file(&file.path);
                     bytes -= file.size;
                 }
             }
@@ -94,9 +94,9 @@ impl Files {
     }
 
     /// Removes the directory `name`, as far as it holds our files.
-    pub fn remove_all(&self, name: &Name) {
+    pub(super) fn remove_all(&self, name: &Name) {
         if self.is_ours() {
-            self.remove_under([self.home.join(name.as_str())]);
+            self.remove_under([self.home.join(name)]);
         }
     }
 
@@ -111,13 +111,9 @@ impl Files {
     fn remove_under(&self, dirs: impl IntoIterator<Item = PathBuf>) {
         let inventory = Inventory::of(dirs);
         for file in &inventory.files {
-            self.unless_absent(fs::remove_file(&file.path));
+            self.remove_file(&file.path);
         }
         inventory.remove_empty_dirs();
-    }
-
-    fn is_ours(&self) -> bool {
-        sys::check_private_dir(&self.home).is_ok()
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) type Time = u64;
 
 #[derive(Default)]
 pub(crate) struct Expiries {
-    /// The empty path covers every other.
+    /// By canonical path, or by the [`Name`](crate::disk::Name) of a memo or its value. The empty path covers all.
     records: RwLock<FxHashMap<PathBuf, Time>>,
     last_time: AtomicU64,
 }
@@ -32,8 +32,17 @@ impl Expiries {
 
     /// Expires all that is known by now about `path`, or under it.
     pub fn expire(&self, path: &Path) {
+        self.record(path, || self.now());
+    }
+
+    pub fn expire_before(&self, path: &Path, time: Time) {
+        self.record(path, || time);
+    }
+
+    /// The time is read under the lock, so that whoever reads a later one also sees the record.
+    fn record(&self, path: &Path, time: impl FnOnce() -> Time) {
         let mut records = self.records.write();
-        records.insert(path.to_owned(), self.now());
+        raise(&mut records, path.to_owned(), time());
         if records.len() > MAX_RECORDS {
             coarsen(&mut records, MAX_RECORDS / 4);
         }
@@ -45,6 +54,10 @@ impl Expiries {
         let mut places = path.ancestors().chain([Path::new("")]);
         !records.is_empty() && places.any(|place| records.get(place).is_some_and(|expired| *expired > time))
     }
+}
+
+fn raise(records: &mut FxHashMap<PathBuf, Time>, path: PathBuf, time: Time) {
+    records.entry(path).and_modify(|other| *other = time.max(*other)).or_insert(time);
 }
 
 /// Keeps the newest `count` records, and merges the rest into at most as many of their folders. That may expire
@@ -59,7 +72,7 @@ fn coarsen(records: &mut FxHashMap<PathBuf, Time>, count: usize) {
             if Some(path.iter().count()) == deepest && !path.pop() {
                 path.clear();
             }
-            records.entry(path).and_modify(|other| *other = time.max(*other)).or_insert(time);
+            raise(records, path, time);
         }
         oldest = records.drain().collect();
     }

@@ -1,6 +1,7 @@
 //! The scan cache. It holds listings, and what was learnt about files; never the results of a search.
 
 mod expiries;
+mod memos;
 mod policy;
 mod scan;
 mod signatures;
@@ -21,6 +22,8 @@ use parking_lot::RwLock;
 
 use self::expiries::Expiries;
 pub(crate) use self::expiries::Time;
+use self::memos::MemoLocks;
+pub(crate) use self::memos::{KeptMemo, MemoSlot};
 pub use self::policy::{Freshness, Policy, milliseconds};
 pub use self::scan::{Rescan, Scan};
 pub(crate) use self::signatures::Signatures;
@@ -29,6 +32,7 @@ pub use self::stats::{Counters, Usage};
 pub(crate) use self::store::Store;
 pub(crate) use self::texts::{KeptText, Text};
 use self::tier::Tier;
+use crate::disk::Name;
 use crate::listing::ScanKey;
 use crate::paths::{self, Place};
 use crate::signature::SignedDir;
@@ -43,7 +47,8 @@ pub struct ScanCache {
     signatures: Store<OsString, SignedDir>,
     /// By canonical path.
     texts: Store<OsString, KeptText>,
-    memos: Store<u128, ()>,
+    memos: Arc<Store<Name, KeptMemo>>,
+    memo_locks: MemoLocks,
     pub(crate) expiries: Arc<Expiries>,
     watcher: Arc<Watcher>,
     tier: RwLock<Option<Arc<Tier>>>,
@@ -65,7 +70,8 @@ impl ScanCache {
             slots: DashMap::new(),
             signatures: Store::default(),
             texts: Store::default(),
-            memos: Store::default(),
+            memos: Arc::default(),
+            memo_locks: MemoLocks::default(),
             expiries: Arc::default(),
             counters: Counters::default(),
             tier: RwLock::default(),
@@ -107,6 +113,7 @@ impl ScanCache {
             self.forget_signature(path);
             self.expiries.expire(path);
         }
+        self.retire_expired_memos();
         let ticket = self.ticket();
         for slot in &self.slots {
             slot.expire_if(ticket, |listing| spellings.iter().any(|path| listing.depends_on(path)));

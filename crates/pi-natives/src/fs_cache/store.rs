@@ -62,18 +62,25 @@ impl<K: Hash + Eq + Clone, V> Store<K, V> {
         self.map.remove(key).inspect(|(_, held)| self.release(held));
     }
 
-    pub fn remove_where(&self, unwanted: impl Fn(&K) -> bool) {
+    /// Returns the keys that it removed.
+    pub fn remove_where(&self, unwanted: impl Fn(&K, &V) -> bool) -> Vec<K> {
+        let mut removed = Vec::new();
         self.map.retain(|key, held| {
-            let unwanted = unwanted(key);
+            let unwanted = unwanted(key, &held.value);
             if unwanted {
                 self.release(held);
+                removed.push(key.clone());
             }
             !unwanted
         });
+        removed
     }
 
     pub fn clear(&self) {
-        self.remove_where(|_| true);
+        self.map.retain(|_, held| {
+            self.release(held);
+            false
+        });
         self.map.shrink_to_fit();
     }
 

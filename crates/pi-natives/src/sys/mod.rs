@@ -81,7 +81,7 @@ fn not_a_file() -> io::Error {
     io::Error::new(ErrorKind::InvalidInput, "not a regular file")
 }
 
-fn require_file(meta: &Meta) -> io::Result<()> {
+pub(crate) fn require_file(meta: &Meta) -> io::Result<()> {
     match meta.kind {
         Kind::File => Ok(()),
         Kind::Dir => Err(ErrorKind::IsADirectory.into()),

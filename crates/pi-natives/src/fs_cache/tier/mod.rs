@@ -1,10 +1,12 @@
 //! What the cache keeps on disk. Nothing from there is used before its stamps have been compared with the tree.
 
 mod listing_format;
+mod memos;
 mod shards;
 
 use std::sync::Arc;
 
+use self::memos::UnsavedMemos;
 use self::shards::Shards;
 pub(crate) use self::shards::Shelf;
 use super::{Policy, ScanCache};
@@ -16,6 +18,7 @@ use crate::rules::GitEnv;
 pub(crate) struct Tier {
     pub disk: Arc<Disk>,
     shards: Shards,
+    unsaved_memos: UnsavedMemos,
 }
 
 impl Tier {
@@ -67,8 +70,10 @@ impl ScanCache {
 
     /// Starts afresh on the directory that `policy` names, and returns the tier that was in force, closed.
     pub(super) fn open_tier(&self, policy: &Policy) -> Option<Arc<Tier>> {
-        let open = |dir| Disk::new(dir, policy.max_disk_bytes, Arc::clone(&self.counters.disk));
-        let new = policy.cache_dir.as_deref().map(|dir| Arc::new(Tier { disk: open(dir), shards: Shards::default() }));
+        let new = policy.cache_dir.as_deref().map(|dir| {
+            let disk = Disk::new(dir, policy.max_disk_bytes, Arc::clone(&self.counters.disk));
+            Arc::new(Tier { disk, shards: Shards::default(), unsaved_memos: UnsavedMemos::default() })
+        });
         std::mem::replace(&mut *self.tier.write(), new).inspect(|old| old.disk.close())
     }
 }

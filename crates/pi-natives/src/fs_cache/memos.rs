@@ -1,0 +1,138 @@
+//! Where the values of memos are kept, under the same name in memory and on disk.
+
+use std::hash::BuildHasher;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::{Mutex, MutexGuard};
+use rustc_hash::FxBuildHasher;
+
+use super::tier::Tier;
+use super::{Expiries, ScanCache, Time};
+use crate::disk::{Encoder, Name, SavedIn};
+use crate::file_state::FileState;
+use crate::paths::Place;
+
+const LOCKS: usize = 64;
+
+/// Calls about one value take turns, so that a slow load from disk cannot replace a newer value.
+pub(super) struct MemoLocks([Mutex<()>; LOCKS]);
+
+impl Default for MemoLocks {
+    fn default() -> Self {
+        Self([const { Mutex::new(()) }; LOCKS])
+    }
+}
+
+pub(crate) struct KeptMemo {
+    pub value: Arc<str>,
+    pub state: FileState,
+    /// When it was stored.
+    pub time: Time,
+    /// Canonical.
+    pub(super) path: PathBuf,
+    pub(super) saved: SavedIn,
+}
+
+impl KeptMemo {
+    pub(super) fn has_expired(&self, name: &Name, expiries: &Expiries) -> bool {
+        expiries.covers(&self.path, self.time) || expiries.covers(name.as_ref(), self.time)
+    }
+}
+
+/// The place of one memo's value for one file, held by one call.
+pub(crate) struct MemoSlot<'a> {
+    cache: &'a ScanCache,
+    tier: Option<Arc<Tier>>,
+    name: Name,
+    place: Place,
+    _turn: MutexGuard<'a, ()>,
+}
+
+impl MemoSlot<'_> {
+    pub fn key(&self) -> &str {
+        self.name.as_str()
+    }
+
+    /// Whether the file was invalidated, or its value deleted or cleared, after `time`.
+    pub fn has_expired(&self, time: Time) -> bool {
+        self.cache.has_expired(&self.place, time) || self.cache.expiries.covers(self.name.as_ref(), time)
+    }
+
+    /// The value in memory, or else the one on disk, for which `confirm` gives the file's state.
+    pub fn find(&self, confirm: impl Fn(&KeptMemo) -> Option<FileState>) -> Option<Arc<str>> {
+        let confirmed = |kept: Arc<KeptMemo>| Some((confirm(&kept)?, kept));
+        let in_memory = self.cache.memos.get(&self.name).and_then(confirmed);
+        let is_in_memory = in_memory.is_some();
+        let (state, kept) = in_memory.or_else(|| confirmed(self.load()?))?;
+        if state != kept.state {
+            self.keep(Arc::clone(&kept.value), state, kept.time);
+        } else if is_in_memory {
+            self.save(&kept);
+        } else {
+            self.remember(Arc::clone(&kept));
+        }
+        Some(Arc::clone(&kept.value))
+    }
+
+    pub fn keep(&self, value: Arc<str>, state: FileState, time: Time) {
+        let kept = Arc::new(KeptMemo { value, state, time, path: self.place.real.clone(), saved: SavedIn::default() });
+        self.remember(Arc::clone(&kept));
+        self.save(&kept);
+    }
+
+    pub fn delete(&self) {
+        self.cache.expiries.expire(self.name.as_ref());
+        self.cache.memos.remove(&self.name);
+        self.tier.as_ref().inspect(|tier| tier.delete_memo(&self.name));
+    }
+
+    /// A value from the future would outlive its TTL, and every invalidation.
+    fn load(&self) -> Option<Arc<KeptMemo>> {
+        self.tier.as_ref()?.load_memo(&self.name).filter(|kept| kept.time < self.cache.expiries.now())
+    }
+
+    fn save(&self, kept: &Arc<KeptMemo>) {
+        self.tier.as_ref().inspect(|tier| tier.save_memo(&self.name, kept, &self.cache.expiries));
+    }
+
+    fn remember(&self, kept: Arc<KeptMemo>) {
+        let bytes = self.key().len() + kept.path.capacity() + kept.value.len();
+        self.cache.memos.insert_within(self.cache.room_for_files(), self.name.clone(), kept, bytes);
+        self.cache.fit();
+    }
+}
+
+impl ScanCache {
+    pub(crate) fn memo_slot(&self, memo: &str, config: &str, path: &Path) -> MemoSlot<'_> {
+        let place = Place::of(path);
+        let name = value_name(memo, config, &place.real);
+        let turn = self.memo_locks.0[FxBuildHasher.hash_one(&name) as usize % LOCKS].lock();
+        MemoSlot { cache: self, tier: self.tier(), name, place, _turn: turn }
+    }
+
+    pub(crate) fn clear_memo(&self, memo: &str) {
+        let folder = Name::memo(memo.as_bytes());
+        self.expiries.expire(folder.as_ref());
+        self.memos.remove_where(|name, _| name.is_in(&folder));
+        self.tier().inspect(|tier| tier.disk.remove_all(&folder));
+    }
+
+    /// Has the invalidated values that memory holds removed soon, from disk too, so that other processes miss them.
+    pub(super) fn retire_expired_memos(&self) {
+        let Some(tier) = self.tier().filter(|_| self.memos.bytes() > 0) else { return };
+        let (memos, expiries) = (Arc::clone(&self.memos), Arc::clone(&self.expiries));
+        tier.disk.schedule(Name::all_memos(), move |files, _| {
+            for name in memos.remove_where(|name, kept| kept.has_expired(name, &expiries)) {
+                files.remove(&name);
+            }
+        });
+    }
+}
+
+pub(super) fn value_name(memo: &str, config: &str, path: &Path) -> Name {
+    let mut key = Encoder::default();
+    key.bytes(config.as_bytes());
+    key.os_str(path);
+    Name::memo(memo.as_bytes()).child(&key.0)
+}
