@@ -46,8 +46,6 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    pub const NONE: Self = Self { in_name: NEVER, in_folder: NEVER };
-
     pub fn cheapest(self, tolls: &Tolls) -> Cost {
         self.in_name.min(self.in_folder + NAME_MISSED + tolls.of_name())
     }

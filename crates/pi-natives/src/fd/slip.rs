@@ -96,6 +96,8 @@ pub(super) fn best_span(word: &Word, text: &Text, tolls: &Tolls) -> Option<Range
 pub(super) struct SlipFinder<'a> {
     word: &'a Word,
     mask: u64,
+    /// Of the letters that were typed twice, so that no slip can account for their absence.
+    repeated: u64,
     in_folder: Cost,
     /// Starts in the folder from which a span may reach into a name.
     open_starts: Vec<usize>,
@@ -105,19 +107,23 @@ pub(super) struct SlipFinder<'a> {
 
 impl<'a> SlipFinder<'a> {
     pub fn new(word: &'a Word) -> Option<Self> {
-        let mask = mask_of(word.letters.iter().copied());
-        let finder = Self { word, mask, in_folder: NEVER, open_starts: Vec::new(), needed: mask };
+        let (mut mask, mut repeated) = (0, 0);
+        for &letter in &word.letters {
+            repeated |= mask & mask_of([letter]);
+            mask |= mask_of([letter]);
+        }
+        let finder = Self { word, mask, repeated, in_folder: NEVER, open_starts: Vec::new(), needed: mask };
         (word.may_slip && mask != 0).then_some(finder)
     }
 
     /// Whether a text with this mask could hold a span.
     pub fn may_be_in(&self, mask: u64) -> bool {
-        at_most_one(self.mask & !mask)
+        self.is_one_slip(self.mask & !mask)
     }
 
     /// Whether the folder's path and a name with this mask could hold a span.
     pub fn may_be_with(&self, name_mask: u64) -> bool {
-        at_most_one(self.needed & !name_mask)
+        self.is_one_slip(self.needed & !name_mask)
     }
 
     pub fn read_folder(&mut self, text: &Text, tolls: &Tolls, folder_mask: u64) {
@@ -148,6 +154,10 @@ impl<'a> SlipFinder<'a> {
         Reading { in_name, in_folder: self.in_folder }
     }
 
+    fn is_one_slip(&self, missing: u64) -> bool {
+        missing & (missing.wrapping_sub(1) | self.repeated) == 0
+    }
+
     fn read(&self, span: &Span, text: &Text, tolls: &Tolls) -> Reading {
         // Among equal slips, the one whose separators are those typed.
         let typed = self.word.chars.iter().filter(|c| is_separator(**c));
@@ -156,8 +166,4 @@ impl<'a> SlipFinder<'a> {
         let Reading { in_name, in_folder } = tolls.read_span(text, span.range.clone());
         Reading { in_name: in_name + slip, in_folder: in_folder + slip }
     }
-}
-
-fn at_most_one(bits: u64) -> bool {
-    bits & bits.wrapping_sub(1) == 0
 }
