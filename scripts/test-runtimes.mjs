@@ -17,7 +17,12 @@ function passesOn(runtime) {
   const folder = join(installOutside([runtime]), 'node_modules', name)
   const executable = join(folder, readJson(folder, 'package.json').bin[name])
   console.log(`\n== ${name} ${run(executable, ['--version'], { capture: true })}`)
-  const env = { ...process.env, PATH: dirname(executable) + delimiter + process.env.PATH }
+  const env = {
+    ...process.env,
+    PATH: dirname(executable) + delimiter + process.env.PATH,
+    // Bun would keep this cache in the trees of the tests that move the user's cache folder.
+    BUN_RUNTIME_TRANSPILER_CACHE_PATH: '0',
+  }
   const args = ['scripts/test.mjs', '--node-only', ...filters]
   return spawnSync(executable, args, { cwd: root, env, stdio: 'inherit' }).status === 0
 }

@@ -4,8 +4,6 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { fsScanCacheStats } from '../../index.mjs'
 
 const MIB = 2 ** 20
-/** A gauge may rise by this part of itself, and by its own `slack`, before that counts as growth. */
-const NOISE = 0.05
 
 const entriesOf = (folder) => readdirSync(`/proc/self/${folder}`)
 
@@ -44,13 +42,17 @@ export function takeSample() {
   return GAUGES.map(({ read }) => Math.round(read() * 10) / 10)
 }
 
-/** The first third of a run is its warm-up. A gauge grows if its median in the last third tops its peak in the second. */
+/** Not the peak, which one spike would set, nor the median: there are watches in only half of the rounds. */
+function upperQuartile(values) {
+  return values.toSorted((a, b) => b - a)[values.length >> 2]
+}
+
+/** A run's first third is its warm-up. A gauge grows if it rises by more than its slack from the second to the last. */
 export function growth(samples) {
   const third = Math.floor(samples.length / 3)
   return GAUGES.flatMap(({ name, slack }, index) => {
     const values = samples.map((sample) => sample[index])
-    const peak = Math.max(...values.slice(third, -third))
-    const median = values.slice(-third).sort((a, b) => a - b)[third >> 1]
-    return median > peak * (1 + NOISE) + slack ? [`${name} rose from at most ${peak} to ${median}`] : []
+    const [before, after] = [values.slice(third, -third), values.slice(-third)].map(upperQuartile)
+    return after > before + slack ? [`${name} rose from ${before} to ${after}`] : []
   })
 }
