@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::fs_cache::{Freshness, Rescan, ScanCache};
-use crate::listing::{Node, ScanDetail, ScanKey, Selection};
+use crate::listing::{Listing, ScanDetail, ScanKey, Selection, Source};
 use crate::path_filter::{FilterSpec, PathFilter};
 use crate::rules::GitEnv;
 use crate::walk::Walk;
@@ -143,15 +143,15 @@ impl<'a> Scope<'a> {
         if !self.is_cached {
             return Ok((self.walk(reach, query)?.value, Duration::ZERO));
         }
-        let ask = |root: &Node| query(Selection::new(root, &self.filter, &|| unreachable!("a listing is complete")));
+        let ask = |listing: &Listing| query(Selection::new(Source::Listing(listing), &self.filter));
         let scan = self.cache.get_or_scan(&self.key, self.env, self.cancel)?;
-        let answer = ask(&scan.listing.root)?;
+        let answer = ask(&scan.listing)?;
         if !answer.is_empty || scan.age.is_zero() || scan.age < self.cache.policy().empty_recheck {
             return Ok((answer.value, scan.age));
         }
         self.cache.counters.empty_rechecks.add(1);
         let scan = self.cache.force_rescan(&self.key, self.env, Rescan::Store, self.cancel)?;
-        Ok((ask(&scan.listing.root)?.value, scan.age))
+        Ok((ask(&scan.listing)?.value, scan.age))
     }
 
     fn walk<T>(&self, reach: Reach, query: impl Fn(Selection) -> Result<T>) -> Result<T> {
@@ -161,6 +161,6 @@ impl<'a> Scope<'a> {
         if reach == Reach::Whole {
             walk.finish()?;
         }
-        query(Selection::new(&walk.root, &self.filter, &|| walk.advance()))
+        query(Selection::new(Source::Walk(&walk.root, &|| walk.advance()), &self.filter))
     }
 }

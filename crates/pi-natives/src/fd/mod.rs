@@ -41,36 +41,56 @@ pub fn fuzzy_find(
     options: &FuzzyOptions,
     cancel: &Cancel,
 ) -> Result<FuzzyResult> {
-    let query = Query::new(&options.query)?;
+    let request =
+        Request { query: Query::new(&options.query)?, has_excludes: !scope.exclude.is_empty(), options, cancel };
     let needs = Needs { hidden: Some(false), follow_links: true, ..Needs::default() };
     let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &needs, cancel)?;
-    let (mut result, age) = scope.search(Reach::Whole, |selection| find(selection, &query, options, cancel))?;
+    let (mut result, age) = scope.search(Reach::Whole, |selection| request.find(selection))?;
     result.report.cache_age = age;
     Ok(result)
 }
 
-fn find(
-    mut selection: Selection,
-    query: &Query,
-    options: &FuzzyOptions,
-    cancel: &Cancel,
-) -> Result<Answer<FuzzyResult>> {
-    let mut report = Report::default();
-    // A directory's first span comes before all that is under it, and its cursor serves all of its entries.
-    let mut spans = Vec::new();
-    while let Some(found) = selection.next()? {
-        match found {
-            Found::Span(span) if span.entries.start == 0 => spans.push(span),
-            Found::Span(_) => {}
-            Found::Skipped(reason, path) => skipped::record(&mut report.skipped, reason, path.to_owned()),
+struct Request<'a> {
+    query: Query,
+    has_excludes: bool,
+    options: &'a FuzzyOptions,
+    cancel: &'a Cancel,
+}
+
+impl Request<'_> {
+    fn find(&self, mut selection: Selection) -> Result<Answer<FuzzyResult>> {
+        let mut report = Report::default();
+        if let Some(flat) = (!self.has_excludes).then(|| selection.flat()).flatten() {
+            for (dir, reason) in flat.failed.iter().filter_map(|dir| Some((dir, dir.failure?))) {
+                skipped::record(&mut report.skipped, reason, dir.bare_path().to_owned());
+            }
+            return self.rank(&flat.listed.iter().map(|dir| &**dir).collect::<Vec<_>>(), &|_, _| true, report);
         }
+        // A directory's first span comes before all that is under it, and its cursor serves all of its entries.
+        let mut spans = Vec::new();
+        while let Some(found) = selection.next()? {
+            match found {
+                Found::Span(span) if span.entries.start == 0 => spans.push(span),
+                Found::Span(_) => {}
+                Found::Skipped(reason, path) => skipped::record(&mut report.skipped, reason, path.to_owned()),
+            }
+        }
+        let dirs: Vec<&Dir> = spans.iter().map(|span| &**span.dir).collect();
+        self.rank(&dirs, &|dir, entry| spans[dir].admits(entry, entry.file_type), report)
     }
-    let dirs: Vec<&Dir> = spans.iter().map(|span| &**span.dir).collect();
-    let admits = |dir: usize, entry: Entry| spans[dir].admits(entry, entry.file_type);
-    let ranked = rank::rank(&dirs, &admits, query, options.max_results, options.positions, cancel)?;
-    report.limit_reached = ranked.total > ranked.matches.len();
-    Ok(Answer {
-        is_empty: !query.is_empty() && !ranked.has_slip_free,
-        value: FuzzyResult { matches: ranked.matches, total_matches: ranked.total, report },
-    })
+
+    fn rank(
+        &self,
+        dirs: &[&Dir],
+        admits: &(impl Fn(usize, Entry) -> bool + Sync),
+        mut report: Report,
+    ) -> Result<Answer<FuzzyResult>> {
+        let FuzzyOptions { max_results, positions, .. } = *self.options;
+        let ranked = rank::rank(dirs, admits, &self.query, max_results, positions, self.cancel)?;
+        report.limit_reached = ranked.total > ranked.matches.len();
+        Ok(Answer {
+            is_empty: !self.query.is_empty() && !ranked.has_slip_free,
+            value: FuzzyResult { matches: ranked.matches, total_matches: ranked.total, report },
+        })
+    }
 }

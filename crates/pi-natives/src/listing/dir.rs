@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::Proof;
 use crate::SkipReason;
+use crate::path_filter::Extensions;
 use crate::sys::{Kind, Links, Meta, OpenDir};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +75,7 @@ pub(crate) struct Dir {
     pub depth: u32,
     names: String,
     pub entries: Vec<Entry>,
+    pub(super) extensions: Extensions,
     /// In the order of their contents.
     pub subdirs: Vec<Subdir>,
     /// Why it has no entries, if it could not be listed.
@@ -103,6 +105,7 @@ impl Dir {
     pub fn push(&mut self, name: &str, file_type: FileType, is_link: bool) {
         self.entries.push(Entry { start: self.names.len() as u32, len: name.len() as u16, file_type, is_link });
         self.names.push_str(name);
+        self.extensions = self.extensions.union(Extensions::of(name));
     }
 
     /// Sets `subdirs` to the directories whose names `entered` accepts.
@@ -136,6 +139,11 @@ impl Dir {
             Ok(raw) => &self.raw_names[raw].1,
             Err(_) => OsStr::new(self.name_at(index)),
         }
+    }
+
+    /// Its own path, as results give it.
+    pub fn bare_path(&self) -> &str {
+        self.path.trim_end_matches('/')
     }
 
     /// An entry's path from the root.

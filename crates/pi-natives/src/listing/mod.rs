@@ -2,6 +2,7 @@
 
 mod dir;
 mod key;
+mod node;
 mod proof;
 mod select;
 
@@ -11,42 +12,15 @@ use std::sync::{Arc, OnceLock};
 pub use self::dir::FileType;
 pub(crate) use self::dir::{Detail, Dir, Entry};
 pub use self::key::{ScanDetail, ScanKey};
+use self::node::Summary;
+pub(crate) use self::node::{MAX_DEPTH, Node};
 pub(crate) use self::proof::Proof;
-pub(crate) use self::select::{Found, Selection, Span};
+pub(crate) use self::select::{Found, Selection, Source, Span};
 use crate::disk::SavedIn;
 use crate::paths;
 use crate::rules::GitEnv;
+use crate::watch::Verified;
 use crate::witness::Witnesses;
-
-/// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
-pub(crate) const MAX_DEPTH: u32 = 2048;
-
-/// A directory and all under it. A repaired listing shares every unchanged subtree with its predecessor.
-pub(crate) struct Node {
-    pub dir: Arc<Dir>,
-    /// One for each of `dir.subdirs`. Empty until the walk gets there.
-    pub children: Box<[OnceLock<Arc<Node>>]>,
-}
-
-impl Node {
-    pub fn new(dir: Arc<Dir>) -> Arc<Self> {
-        Arc::new(Self { children: dir.subdirs.iter().map(|_| OnceLock::new()).collect(), dir })
-    }
-
-    pub fn children(&self) -> impl DoubleEndedIterator<Item = &Arc<Self>> {
-        self.children.iter().filter_map(OnceLock::get)
-    }
-
-    /// This node and all under it, in path order.
-    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let node = stack.pop()?;
-            stack.extend(node.children().rev().map(Arc::as_ref));
-            Some(node)
-        })
-    }
-}
 
 /// What the ignore rules that a root inherits rest on.
 #[derive(Clone, Default)]
@@ -55,35 +29,50 @@ pub(crate) struct Surroundings {
     pub witnesses: Witnesses,
 }
 
+/// A listing's directories in path order, for a search that looks at all of them.
+pub(crate) struct Flat {
+    pub listed: Vec<Arc<Dir>>,
+    pub failed: Vec<Arc<Dir>>,
+}
+
 /// A whole tree, as one [`ScanKey`] sees it.
 pub struct Listing {
     pub(crate) root: Arc<Node>,
     pub(crate) surroundings: Surroundings,
     pub(crate) saved: SavedIn,
+    /// How far the watcher had come when the listing was last checked.
+    pub(crate) surveyed: Verified,
+    summary: Summary,
     /// Places outside the root that the listing reached through a link or an ignore file.
     reaches: Vec<PathBuf>,
-    path_count: usize,
-    bytes: usize,
+    flat: OnceLock<Flat>,
 }
 
 impl Listing {
     pub(crate) fn new(root: Arc<Node>, surroundings: Surroundings) -> Self {
-        let (mut path_count, mut bytes) = (0, 0);
-        let mut reaches: Vec<_> = surroundings.witnesses.0.iter().flat_map(|seen| paths::trace(&seen.path)).collect();
-        for Node { dir, children } in root.descendants() {
-            path_count += dir.entries.len();
-            bytes += size_of::<Node>() + size_of_val(&**children) + dir.bytes();
-            reaches.extend_from_slice(&dir.proof.reaches);
-        }
-        Self { root, surroundings, saved: SavedIn::default(), reaches, path_count, bytes }
+        let summary = root.summarize();
+        let reaching = root.descendants(|node| node.summary.get().is_some_and(|summary| summary.reaches_outside));
+        let reaches = (surroundings.witnesses.0.iter().flat_map(|seen| paths::trace(&seen.path)))
+            .chain(reaching.flat_map(|node| node.dir.proof.reaches.iter().cloned()))
+            .collect();
+        let (saved, surveyed, flat) = Default::default();
+        Self { root, surroundings, saved, surveyed, summary, reaches, flat }
     }
 
     pub fn path_count(&self) -> usize {
-        self.path_count
+        self.summary.paths
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.bytes
+        self.summary.bytes
+    }
+
+    pub(crate) fn flat(&self) -> &Flat {
+        self.flat.get_or_init(|| {
+            let dirs = self.root.descendants(|_| true).map(|node| Arc::clone(&node.dir));
+            let (listed, failed) = dirs.partition(|dir| dir.failure.is_none());
+            Flat { listed, failed }
+        })
     }
 
     /// Whether a change at `path`, or under it, could change this listing.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Dir, Entry, FileType, Node};
+use super::{Dir, Entry, FileType, Flat, Listing, Node};
 use crate::path_filter::{Cursor, PathFilter};
 use crate::{Result, SkipReason};
 
@@ -53,21 +53,36 @@ struct Frame<'a> {
 pub(crate) struct Selection<'a> {
     filter: &'a PathFilter,
     stack: Vec<Frame<'a>>,
-    /// Makes the walk go on, for a tree that is still growing.
-    grow: &'a dyn Fn() -> Result<()>,
+    source: Source<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Listing(&'a Listing),
+    /// A tree that is still growing, and the function that makes its walk go on.
+    Walk(&'a Node, &'a dyn Fn() -> Result<()>),
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(root: &'a Node, filter: &'a PathFilter, grow: &'a dyn Fn() -> Result<()>) -> Self {
-        Self { filter, grow, stack: vec![Frame { node: root, cursor: filter.root(), next_entry: 0, next_subdir: 0 }] }
+    pub fn new(source: Source<'a>, filter: &'a PathFilter) -> Self {
+        let node = match source {
+            Source::Listing(listing) => &listing.root,
+            Source::Walk(root, _) => root,
+        };
+        Self { filter, source, stack: vec![Frame { node, cursor: filter.root(), next_entry: 0, next_subdir: 0 }] }
+    }
+
+    /// All directories, whatever the filter, if they are kept.
+    pub fn flat(&self) -> Option<&'a Flat> {
+        if let Source::Listing(listing) = self.source { Some(listing.flat()) } else { None }
     }
 
     pub fn next(&mut self) -> Result<Option<Found<'a>>> {
         while let Some(frame) = self.stack.last_mut() {
-            let Node { dir, children } = frame.node;
+            let Node { dir, children, .. } = frame.node;
             let subdir = dir.subdirs.get(frame.next_subdir);
             let entries = frame.next_entry..subdir.map_or(dir.entries.len(), |subdir| subdir.position as usize);
-            if !entries.is_empty() {
+            if !entries.is_empty() && self.filter.may_match(dir.extensions) {
                 frame.next_entry = entries.end;
                 return Ok(Some(Found::Span(Span { dir, entries, filter: self.filter, cursor: frame.cursor.clone() })));
             }
@@ -77,15 +92,20 @@ impl<'a> Selection<'a> {
             };
             let child = &children[frame.next_subdir];
             frame.next_subdir += 1;
+            let summary = child.get().and_then(|node| node.summary.get());
+            if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
+                continue;
+            }
             let Some(cursor) = self.filter.enter(&frame.cursor, dir.name_at(subdir.entry as usize)) else { continue };
             let node = loop {
-                match child.get() {
-                    Some(node) => break node,
-                    None => (self.grow)()?,
+                match (child.get(), self.source) {
+                    (Some(node), _) => break node,
+                    (None, Source::Walk(_, grow)) => grow()?,
+                    (None, Source::Listing(_)) => unreachable!("a listing is complete"),
                 }
             };
             if let Some(reason) = node.dir.failure {
-                return Ok(Some(Found::Skipped(reason, node.dir.path.trim_end_matches('/'))));
+                return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
             }
             self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
         }

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::braces::Budget;
 use super::edges::{Edge, Edges};
+use super::extensions::Extensions;
 use super::outlook::Outlook;
 use super::route::Route;
 use super::segment::Segment;
@@ -57,6 +58,8 @@ impl States {
 pub(super) struct Automaton {
     states: Vec<State>,
     wildcards_see_dots: bool,
+    /// Of the names that it can accept, anywhere.
+    pub extensions: Extensions,
 }
 
 impl Automaton {
@@ -168,10 +171,12 @@ impl Builder {
         for (from, _) in &all {
             states[*from as usize].goes_on = true;
         }
+        let mut extensions = Extensions::default();
         for (from, edge) in all {
             let State { accepts, goes_on, deep, .. } = states[edge.target as usize];
             states[from as usize].leads_deeper |= goes_on || deep.is_some();
             if accepts != Accepts::Nothing {
+                extensions = extensions.union(edge.segment.extensions());
                 states[from as usize].outlook.add(&Outlook::of(
                     &edge.segment,
                     accepts == Accepts::Folders,
@@ -183,7 +188,7 @@ impl Builder {
         for (state, edges) in states.iter_mut().zip(edges) {
             state.edges = Edges::new(edges);
         }
-        Automaton { states, wildcards_see_dots }
+        Automaton { states, wildcards_see_dots, extensions }
     }
 
     fn add_state(&mut self, stays: bool) -> u32 {

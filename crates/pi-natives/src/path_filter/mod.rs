@@ -8,6 +8,7 @@ mod automaton;
 mod braces;
 mod class;
 mod edges;
+mod extensions;
 mod fold;
 mod outlook;
 mod route;
@@ -20,6 +21,7 @@ use std::path::Path;
 
 use self::automaton::{Automaton, Builder, States};
 use self::braces::Budget;
+pub(crate) use self::extensions::Extensions;
 use self::fold::Folded;
 use self::route::Route;
 pub use self::syntax::escape_glob;
@@ -144,6 +146,12 @@ impl PathFilter {
         let mut folded = Folded::default();
         let name = folded.of(name, self.ignore_case);
         self.include.accepts(&at.include, name, is_dir) && !self.exclude.accepts(&at.exclude, name, is_dir)
+    }
+
+    /// False if no name with one of these extensions can match.
+    #[inline]
+    pub fn may_match(&self, extensions: Extensions) -> bool {
+        self.include.extensions.meets(extensions)
     }
 
     /// Whether `hidden` is unset and some include segment starts with a literal dot.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::class::Class;
+use super::extensions::Extensions;
 use super::syntax::Token;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +52,15 @@ impl Segment {
     /// The runs of text that every match holds.
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter_map(|part| if let Part::Text(text) = part { Some(text.as_str()) } else { None })
+    }
+
+    /// The extensions that a match can have.
+    pub fn extensions(&self) -> Extensions {
+        match &*self.0 {
+            [Part::Text(name)] => Extensions::of(name),
+            [.., Part::Text(end)] if end.contains('.') => Extensions::of(end),
+            _ => Extensions::ANY,
+        }
     }
 
     /// The ASCII characters that can be the last of a match, and the one before it: a bit for each, and never none.

@@ -53,6 +53,7 @@ impl Plan<'_> {
 /// Lists a whole tree. With `previous`, lists only what has changed, and returns `previous` itself if nothing has.
 pub(crate) fn scan(plan: Plan, previous: Option<&Arc<Listing>>) -> Result<Arc<Listing>> {
     plan.check_cancelled()?;
+    let last_version = plan.watcher.map(|watcher| watcher.last_version());
     let previous = previous.filter(|previous| previous.surroundings.env == *plan.env);
     let changes = previous.map(|previous| survey::survey(plan, previous)).transpose()?.unwrap_or_default();
     let listing = match previous {
@@ -66,6 +67,7 @@ pub(crate) fn scan(plan: Plan, previous: Option<&Arc<Listing>>) -> Result<Arc<Li
         }
     };
     plan.check_paths(listing.path_count())?;
+    listing.surveyed.set(last_version);
     Ok(listing)
 }
 

@@ -1,6 +1,8 @@
 //! Finds the directories of a listing that no longer agree with the disk.
 
+use std::path::{Path, PathBuf};
 use std::ptr;
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
@@ -38,12 +40,17 @@ impl Changes {
 }
 
 pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
+    let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.surveyed.get()));
+    let is_undisturbed = |node: &Node| {
+        let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(&node.dir.location));
+        node.is_covered.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
+    };
     // Each node with the index of its parent, parents first.
     let mut nodes = vec![(&*listing.root, None)];
     let mut suspects = Vec::new();
     let mut next = 0;
     while let Some(&(node, _)) = nodes.get(next) {
-        nodes.extend(node.children().map(|child| (&**child, Some(next))));
+        nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
         if !is_vouched_for(&node.dir) {
             suspects.push(next);
         }
@@ -56,6 +63,11 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     });
     plan.check_cancelled()?;
 
+    for (node, _) in nodes.iter().rev().filter(|_| plan.watcher.is_some()) {
+        let is_covered =
+            is_vouched_for(&node.dir) && node.children().all(|child| child.is_covered.load(Ordering::Relaxed));
+        node.is_covered.store(is_covered, Ordering::Relaxed);
+    }
     let mut changes = Changes::default();
     if !listing.surroundings.witnesses.hold() {
         changes.mark(&listing.root, Change::Below);
@@ -70,6 +82,10 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
         }
     }
     Ok(changes)
+}
+
+fn bytes(path: &Path) -> &[u8] {
+    path.as_os_str().as_encoded_bytes()
 }
 
 /// Whether a quiet watch covers all that the directory rests on, so that the disk need not be asked.

@@ -18,6 +18,9 @@ use crate::sys::{self, Event, Events, Links, OpenDir};
 /// Past this many invalidations between two calls, checking every stamp is the cheaper way.
 const MAX_DOUBTS: usize = 64;
 
+/// Past this many changed directories, looking at the version of each is the cheaper way.
+const MAX_RECENT: usize = 256;
+
 /// One state of one directory. No two are equal, even for different directories.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Version(u64);
@@ -37,8 +40,12 @@ impl Verified {
         self.0.store(version.map_or(NO_VERSION, |version| version.0), Ordering::Relaxed);
     }
 
+    pub fn get(&self) -> Version {
+        Version(self.0.load(Ordering::Relaxed))
+    }
+
     pub fn is(&self, version: Option<Version>) -> bool {
-        version == Some(Version(self.0.load(Ordering::Relaxed)))
+        version == Some(self.get())
     }
 }
 
@@ -78,27 +85,42 @@ struct Watched {
     location: PathBuf,
     version: Arc<AtomicU64>,
     shares: usize,
+    /// Listings know it by more than one location, after a move or through a bind mount.
+    is_aliased: bool,
 }
 
 #[derive(Default)]
 struct State {
     watched: FxHashMap<i32, Watched>,
     last_version: u64,
+    /// The directories whose versions moved after `horizon`, each with its latest.
+    recent: FxHashMap<PathBuf, u64>,
+    horizon: u64,
 }
 
 impl State {
-    fn bump_where(&mut self, concerned: impl Fn(&Watched) -> bool) {
-        for watched in self.watched.values().filter(|watched| concerned(watched)) {
-            self.last_version += 1;
-            watched.version.store(self.last_version, Ordering::Release);
+    fn bump(&mut self, number: i32) {
+        let Some(watched) = self.watched.get(&number) else { return };
+        self.last_version += 1;
+        watched.version.store(self.last_version, Ordering::Release);
+        if watched.is_aliased || self.recent.len() >= MAX_RECENT {
+            self.forget_recent();
+        } else {
+            self.recent.insert(watched.location.clone(), self.last_version);
         }
     }
 
-    fn bump(&mut self, number: i32) {
-        if let Some(watched) = self.watched.get(&number) {
+    fn bump_all(&mut self) {
+        for watched in self.watched.values() {
             self.last_version += 1;
             watched.version.store(self.last_version, Ordering::Release);
         }
+        self.forget_recent();
+    }
+
+    fn forget_recent(&mut self) {
+        self.recent.clear();
+        self.horizon = self.last_version;
     }
 }
 
@@ -133,9 +155,16 @@ impl Watcher {
         let number = self.events()?.watch(dir)?;
         let watched = state.watched.entry(number).or_insert_with(|| {
             state.last_version += 1;
-            Watched { location: PathBuf::new(), version: Arc::new(state.last_version.into()), shares: 0 }
+            Watched {
+                location: location.to_owned(),
+                version: Arc::new(state.last_version.into()),
+                shares: 0,
+                is_aliased: false,
+            }
         });
-        location.clone_into(&mut watched.location);
+        if watched.location.as_os_str() != location {
+            (watched.location, watched.is_aliased) = (location.to_owned(), true);
+        }
         watched.shares += 1;
         Some(Watch { watcher: Arc::clone(self), number, version: Arc::clone(&watched.version) })
     }
@@ -171,10 +200,25 @@ impl Watcher {
         let reaches_far = |path: &PathBuf| sys::stat(path, Links::Keep).is_ok_and(|meta| !meta.is_lone_file());
         let locate = |number| state.watched.get(&number).map(|watched| watched.location.as_path());
         if unknown || doubts.iter().any(reaches_far) || arrivals.may_be_hard_links(locate) {
-            state.bump_where(|_| true);
+            state.bump_all();
         } else if !doubts.is_empty() {
             let parents: Vec<_> = doubts.iter().filter_map(|path| path.parent()).map(Path::as_os_str).collect();
-            state.bump_where(|watched| parents.contains(&watched.location.as_os_str()));
+            let doubted = state.watched.iter().filter(|(_, watched)| parents.contains(&watched.location.as_os_str()));
+            for number in doubted.map(|(&number, _)| number).collect::<Vec<_>>() {
+                state.bump(number);
+            }
         }
+    }
+
+    /// The latest version of any directory.
+    pub fn last_version(&self) -> Version {
+        Version(self.state.lock().last_version)
+    }
+
+    /// The locations of the directories whose versions have moved since `last` was the latest, if they are known.
+    pub fn changed_since(&self, Version(last): Version) -> Option<Vec<PathBuf>> {
+        let state = self.state.lock();
+        let changed = state.recent.iter().filter(|(_, version)| **version > last).map(|(location, _)| location.clone());
+        (last != NO_VERSION && last >= state.horizon).then(|| changed.collect())
     }
 }

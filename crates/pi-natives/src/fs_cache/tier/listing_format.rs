@@ -36,7 +36,7 @@ pub(super) fn name(key: &ScanKey, env: &GitEnv) -> Name {
 
 pub(super) fn encode(out: &mut Encoder, listing: &Listing) {
     encode_witnesses(out, &listing.surroundings.witnesses);
-    for Node { dir, .. } in listing.root.descendants() {
+    for Node { dir, .. } in listing.root.descendants(|_| true) {
         out.optional(dir.proof.via.as_ref().map(|_| &dir.location), Encoder::os_str);
         encode_choice(out, &FAILURES, &dir.failure);
         encode_proof(out, &dir.proof);
