@@ -2,13 +2,14 @@ import { readlink } from 'node:fs/promises'
 import { dirname, isAbsolute } from 'node:path'
 import { failure } from '../errors.js'
 import * as expect from '../expect.js'
+import type { EncodingOption, WorkspaceOptions } from '../options.js'
 import { mutate, type Transaction } from '../workspace/mutate.js'
 import { readBytes } from '../workspace/read.js'
-import type { Place, Workspace, WorkspaceOptions } from '../workspace/workspace.js'
+import type { Place, Workspace } from '../workspace/workspace.js'
 import { applyBinaryPatch, hasId } from './binary-patch.js'
 import { applyHunks } from './hunks.js'
 import { type FilePatch, parseFilePatches } from './parse-patch.js'
-import { BOM, decodeFile, type EncodingOption, encodeFile, expectFaithful } from './text-file.js'
+import { BOM, decodeFile, encodeFile, expectFaithful } from './text-file.js'
 
 export interface ApplyPatchOptions extends WorkspaceOptions, EncodingOption {
   /** A unified diff, such as `git diff` prints. */

@@ -1,10 +1,10 @@
 import { failure } from '../errors.js'
 import * as expect from '../expect.js'
+import type { EncodingOption, WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
 import { readBytes } from '../workspace/read.js'
-import type { WorkspaceOptions } from '../workspace/workspace.js'
 import { LineEnds } from './line-ends.js'
-import { decodeFile, type EncodingOption, encodeFile, expectFaithful, lineNumberAt, withoutBom } from './text-file.js'
+import { decodeFile, encodeFile, expectFaithful, lineNumberAt, withoutBom } from './text-file.js'
 
 export interface ReplaceInFileOptions extends WorkspaceOptions, EncodingOption {
   path: string

@@ -6,11 +6,6 @@ import { codecFor } from './codec.js'
 
 export const BOM = '\ufeff'
 
-export interface EncodingOption {
-  /** The encoding of an existing file that is not UTF-8 and has no BOM. Default: a guess, the same as `grep`'s. */
-  encoding?: string
-}
-
 export interface TextFile {
   /** Without the BOM. */
   text: string

@@ -1,7 +1,7 @@
 import { failure, hasCode } from '../errors.js'
 import * as expect from '../expect.js'
+import type { WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
-import type { WorkspaceOptions } from '../workspace/workspace.js'
 
 export interface DeletePathOptions extends WorkspaceOptions {
   path: string

@@ -1,8 +1,9 @@
 import { lstat } from 'node:fs/promises'
 import { failure } from '../errors.js'
 import * as expect from '../expect.js'
+import type { WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
-import type { Place, WorkspaceOptions } from '../workspace/workspace.js'
+import type { Place } from '../workspace/workspace.js'
 
 export interface RenamePathOptions extends WorkspaceOptions {
   from: string

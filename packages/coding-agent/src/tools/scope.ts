@@ -2,7 +2,8 @@
 
 import type { ScopeOptions, Skipped } from '../../../natives/src/index.js'
 import * as expect from '../expect.js'
-import { isOutside, type Place, Workspace, type WorkspaceOptions } from '../workspace/workspace.js'
+import type { WorkspaceOptions } from '../options.js'
+import { isOutside, type Place, Workspace } from '../workspace/workspace.js'
 
 export interface ToolScopeOptions
   extends WorkspaceOptions,
@@ -13,6 +14,7 @@ export interface ToolScopeOptions
   hidden?: boolean
 }
 
+/** @internal */
 export class ToolScope {
   private constructor(
     readonly place: Place,

@@ -1,11 +1,12 @@
 import { sep } from 'node:path'
 import { LineEnds } from '../edit/line-ends.js'
-import { decodeFile, type EncodingOption, encodeFile, expectFaithful, type TextFile } from '../edit/text-file.js'
+import { decodeFile, encodeFile, expectFaithful, type TextFile } from '../edit/text-file.js'
 import { failure, hasCode } from '../errors.js'
 import * as expect from '../expect.js'
+import type { EncodingOption, WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
 import { expectFile, readBytes } from '../workspace/read.js'
-import type { Place, WorkspaceOptions } from '../workspace/workspace.js'
+import type { Place } from '../workspace/workspace.js'
 
 export interface WriteFileOptions extends WorkspaceOptions, EncodingOption {
   path: string

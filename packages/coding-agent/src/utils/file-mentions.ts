@@ -9,7 +9,8 @@ import {
 } from '../../../natives/src/index.js'
 import { hasCode } from '../errors.js'
 import * as expect from '../expect.js'
-import { isOutside, type Place, Workspace, type WorkspaceOptions } from '../workspace/workspace.js'
+import type { WorkspaceOptions } from '../options.js'
+import { isOutside, type Place, Workspace } from '../workspace/workspace.js'
 import { contentOf, type Reading } from './mention-content.js'
 import { extractFileMentions, splitRange } from './mention-syntax.js'
 

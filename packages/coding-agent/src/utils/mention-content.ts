@@ -15,6 +15,7 @@ export interface Reading {
   signal?: AbortSignal
 }
 
+/** @internal */
 export async function contentOf(place: Place, range: LineRange | undefined, reading: Reading): Promise<Content> {
   const path = place.name
   const isFolder = place.stats?.isDirectory()

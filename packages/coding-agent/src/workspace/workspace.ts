@@ -3,11 +3,6 @@ import { lstat, readlink, realpath, stat } from 'node:fs/promises'
 import { dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path'
 import { failure, hasCode, ifMissing } from '../errors.js'
 
-export interface WorkspaceOptions {
-  /** The workspace. Paths are relative to it, and none may leave it. */
-  cwd: string
-}
-
 /** A path that is known to be inside the workspace. Only `Workspace` makes them, and all file access takes one. */
 export interface Place {
   /** Absolute, with no link in its folders. */
