@@ -148,3 +148,8 @@ describe('positions', () => {
     }
   })
 })
+
+test('an absolute path under the root is taken as relative', async () => {
+  const tree = makeTree(['src/main.rs', 'other/src/main.rs'])
+  assert.deepEqual(await fuzzyPaths(tree, tree.path('src/main.rs')), ['src/main.rs', 'other/src/main.rs'])
+})

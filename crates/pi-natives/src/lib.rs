@@ -18,6 +18,7 @@ mod memo;
 mod path_filter;
 mod paths;
 mod pool;
+mod prefetch;
 mod read_text;
 mod rules;
 mod scope;

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use crate::stamp::{Moment, Stamp};
 use crate::sys::{self, Kind, Links};
+use crate::{Error, Result};
 
-/// Git passes over a larger rule file too.
-const MAX_FILE_BYTES: u64 = 100 << 20;
+/// A rule can take sixteen times the memory of its line.
+const MAX_FILE_BYTES: u64 = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Seen {
@@ -68,6 +69,20 @@ impl Witnesses {
         let lone = links == Links::Keep && meta.is_some_and(|meta| meta.is_lone_file());
         self.0.push(Witness { path: path.to_owned(), links, seen, lone });
         content
+    }
+
+    /// Fails if a file was too large to read, since its rules would be missed in silence.
+    pub fn check_sizes(&self) -> Result<()> {
+        let is_too_large = |witness: &&Witness| {
+            matches!(witness.seen, Seen::Content(None))
+                && sys::stat(&witness.path, witness.links).is_ok_and(|meta| meta.stamp.size > MAX_FILE_BYTES)
+        };
+        self.0.iter().find(is_too_large).map_or(Ok(()), |Witness { path, .. }| {
+            Err(Error::LimitExceeded(format!(
+                "{} is over the limit of 16 MiB for ignore rules. Shorten it, or set `gitignore: false`",
+                path.display()
+            )))
+        })
     }
 
     pub fn hold(&self) -> bool {

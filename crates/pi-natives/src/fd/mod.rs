@@ -13,6 +13,8 @@ mod tests;
 mod text;
 mod top;
 
+use std::path::{Path, is_separator};
+
 use self::query::Query;
 pub use self::rank::FuzzyMatch;
 use crate::listing::{Dir, Entry, Found, Selection};
@@ -41,13 +43,21 @@ pub fn fuzzy_find(
     options: &FuzzyOptions,
     cancel: &Cancel,
 ) -> Result<FuzzyResult> {
-    let request =
-        Request { query: Query::new(&options.query)?, has_excludes: !scope.exclude.is_empty(), options, cancel };
+    let root = resolve_search_path(&scope.path)?;
+    let query = Query::new(without_root(&options.query, [&scope.path, &root]))?;
+    let request = Request { query, has_excludes: !scope.exclude.is_empty(), options, cancel };
     let needs = Needs { hidden: Some(false), follow_links: true, ..Needs::default() };
-    let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &needs, cancel)?;
+    let scope = Scope::new(cache, scope, root, &needs, cancel)?;
     let (mut result, age) = scope.search(Reach::Whole, |selection| request.find(selection))?;
     result.report.cache_age = age;
     Ok(result)
+}
+
+/// A pasted absolute path means what is under the root.
+fn without_root<'a>(query: &'a str, roots: [&Path; 2]) -> &'a str {
+    let under =
+        |root: &Path| query.strip_prefix(root.to_str()?.trim_end_matches(is_separator))?.strip_prefix(is_separator);
+    roots.into_iter().find_map(under).unwrap_or(query)
 }
 
 struct Request<'a> {

@@ -48,11 +48,15 @@ impl Signatures<'_> {
     }
 
     /// Adds to what is known about the files in `dir`.
-    pub fn keep(&self, dir: &Dir, learnt: &[SignedDir]) {
+    pub fn keep(&self, dir: &Dir, mut learnt: Vec<SignedDir>) {
         let known = self.cache.signatures.get(dir.location.as_os_str());
-        let mut files: Vec<Signed> = learnt.iter().flat_map(SignedDir::iter).collect();
-        files.extend(known.iter().flat_map(|known| known.iter()).filter(|file| exists(dir, file.name)));
-        let merged = Arc::new(SignedDir::new(files));
+        let merged = Arc::new(if known.is_none() && learnt.len() == 1 {
+            learnt.remove(0)
+        } else {
+            let mut files: Vec<Signed> = learnt.iter().flat_map(SignedDir::iter).collect();
+            files.extend(known.iter().flat_map(|known| known.iter()).filter(|file| exists(dir, file.name)));
+            SignedDir::new(files)
+        });
         self.shelf.as_ref().inspect(|shelf| shelf.save(dir.location.as_os_str(), &merged));
         self.store(dir.location.clone().into(), merged);
     }

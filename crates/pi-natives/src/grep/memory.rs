@@ -1,5 +1,6 @@
 //! What a cached grep knows about files without reading them, and what it learns from those that it reads.
 
+use std::ffi::OsStr;
 use std::ptr;
 use std::sync::Arc;
 
@@ -8,13 +9,28 @@ use parking_lot::Mutex;
 use super::Request;
 use super::file::TextObserver;
 use crate::fs_cache::Signatures;
-use crate::listing::{Dir, Span};
+use crate::listing::{Dir, Found, Span};
 use crate::pool;
 use crate::scope::Scope;
-use crate::signature::{Query, SignedDir, Signer};
+use crate::signature::{Query, Signed, SignedDir, Signer};
 use crate::watch::Version;
 
 const DIRS_PER_TASK: usize = 64;
+
+/// The signatures of a run of files.
+pub(super) struct Recalled {
+    signed: Arc<SignedDir>,
+    /// Where the next file is expected.
+    place: usize,
+    count: usize,
+}
+
+impl Recalled {
+    #[inline]
+    pub fn find(&mut self, name: &OsStr) -> Option<Signed<'_>> {
+        self.signed.find(name.as_encoded_bytes(), &mut self.place)
+    }
+}
 
 /// One call's use of the cache's signatures. What it learnt is kept when it is dropped, even by an aborted call.
 pub(super) struct Memory<'a> {
@@ -41,16 +57,23 @@ impl<'a> Memory<'a> {
         dir.proof.version().filter(|_| self.is_live)
     }
 
-    /// The signatures of the directory of `span`, and the place of its first file among them. Those of the span start
-    /// to load together, because testing them one by one would mostly wait for memory.
-    pub fn recall(&self, span: &Span) -> Option<(Arc<SignedDir>, usize)> {
-        let signed = self.signatures.of(span.dir)?;
-        let first = span.entries.start;
-        let place = if first == 0 { 0 } else { signed.place_of(span.dir.os_name(first).as_encoded_bytes()) };
+    /// What is known about each span of a task. All are looked up at once, so that their waits for memory overlap.
+    pub fn recall(&self, task: &[Found]) -> Vec<Option<Recalled>> {
+        let recall = |Span { dir, entries, .. }: &Span| {
+            let signed = self.signatures.of(dir)?;
+            let place =
+                if entries.start == 0 { 0 } else { signed.place_of(dir.os_name(entries.start).as_encoded_bytes()) };
+            signed.prefetch(place);
+            Some(Recalled { signed, place, count: entries.len() })
+        };
+        let spans = task.iter().filter_map(|found| if let Found::Span(span) = found { Some(span) } else { None });
+        spans.map(recall).collect()
+    }
+
+    pub fn prefetch(&self, Recalled { signed, place, count }: &Recalled) {
         if let Some(query) = &self.query {
-            signed.signatures(place, span.entries.len()).for_each(|signature| query.prefetch(signature));
+            signed.signatures(*place, *count).for_each(|signature| query.prefetch(signature));
         }
-        Some((signed, place))
     }
 
     #[inline]
@@ -59,10 +82,14 @@ impl<'a> Memory<'a> {
     }
 
     /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
-    pub fn note(&self, dir: &Arc<Dir>, learnt: SignedDir, recalled_bytes: usize) {
-        self.signatures.count(recalled_bytes + learnt.bytes());
+    pub fn note(&self, dir: &Arc<Dir>, learnt: &mut SignedDir, recalled_bytes: usize) {
+        self.signatures.count(recalled_bytes);
         if !learnt.is_empty() {
-            self.learnt.lock().push((Arc::clone(dir), learnt));
+            // A copy has no spare capacity, and the thread keeps its buffers.
+            let part = SignedDir::new(learnt.iter().collect());
+            learnt.clear();
+            self.signatures.count(part.bytes());
+            self.learnt.lock().push((Arc::clone(dir), part));
         }
     }
 }
@@ -79,7 +106,7 @@ impl Drop for Memory<'_> {
         pool::map_chunks(&dirs, DIRS_PER_TASK, |dirs| {
             for mut parts in dirs.iter().map(Mutex::lock) {
                 let signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();
-                self.signatures.keep(&parts[0].0, &signed);
+                self.signatures.keep(&parts[0].0, signed);
             }
         });
     }
@@ -111,7 +138,7 @@ impl TextObserver for Signing {
         self.signer.feed(decoded);
     }
 
-    fn finish(&mut self, _is_utf8: bool) {
+    fn finish(&mut self) {
         self.is_whole = true;
     }
 }

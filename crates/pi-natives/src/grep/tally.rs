@@ -2,7 +2,7 @@
 
 use super::file::{FileMatches, Outcome};
 use super::{GrepFile, GrepMode, GrepOptions, GrepResult};
-use crate::{Result, SkipReason, Skipped, limits, skipped};
+use crate::{Result, Skipped, limits, skipped};
 
 /// What is said about the files so far, beside their rows.
 #[derive(Clone, Default)]
@@ -61,15 +61,11 @@ impl Tally {
         self.counts.files += count;
     }
 
-    pub fn skip(&mut self, reason: SkipReason, path: String) {
-        skipped::record(&mut self.counts.skipped, reason, path);
-    }
-
     pub fn add(&mut self, path: String, outcome: Outcome) -> Result<()> {
         match outcome {
             Outcome::Searched(matches) if matches.count() > 0 => return self.add_rows(path, matches),
             Outcome::Searched(_) => {}
-            Outcome::Skipped(reason) => self.skip(reason, path),
+            Outcome::Skipped(reason) => skipped::record(&mut self.counts.skipped, reason, path),
         }
         Ok(())
     }

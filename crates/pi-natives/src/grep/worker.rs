@@ -1,4 +1,4 @@
-//! One thread's search of a run of files in one directory.
+//! One thread's search of runs of files.
 
 use std::cell::LazyCell;
 use std::ffi::OsStr;
@@ -7,33 +7,49 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Request;
 use super::file::{FileSearcher, Outcome, TextObserver};
-use super::memory::{Memory, Signing};
-use crate::listing::{Entry, FileType, Span};
+use super::memory::{Memory, Recalled, Signing};
+use crate::listing::{Entry, FileType, Found, Span};
 use crate::signature::{Signed, SignedDir};
 use crate::stamp::Moment;
 use crate::sys::{self, Meta, OpenDir};
 use crate::watch::{Verified, Version};
-use crate::{Counter, Result, SkipReason};
+use crate::{Counter, Error, SkipReason};
 
 /// Rows that may wait for an earlier file. Past this, the threads that are ahead wait too.
 pub(super) const MAX_BACKLOG_BYTES: usize = 32 << 20;
 /// A larger file could be `tooLarge` for a later search, which must say so and not rule it out.
 const MAX_SIGNED_BYTES: u64 = 64 << 20;
+/// Entries in a task. Few while files are being read, so that threads share them evenly and a limit stops them soon;
+/// many while signatures rule them out, when the dealing would cost more than the work.
+const FEWEST_ENTRIES: usize = 8;
+const MOST_ENTRIES: usize = 512;
+const READS_PER_TASK: usize = 32;
 
-/// A file that matched or was skipped.
+/// A file that matched, or a file or directory that was skipped.
 pub(super) struct Finding {
-    /// How many files of the run were searched up to here, this one included.
+    /// How many files were searched up to here, this one included.
     pub searched: usize,
     pub path: String,
-    pub outcome: Result<Outcome>,
+    pub outcome: Outcome,
 }
 
 #[derive(Default)]
 pub(super) struct Findings {
     pub searched: usize,
-    pub files: Vec<Finding>,
+    pub places: Vec<Finding>,
     /// The memory that their rows take.
     pub bytes: usize,
+    /// What ended the search, after those.
+    pub error: Option<Error>,
+}
+
+impl Findings {
+    fn push(&mut self, path: String, outcome: Outcome) {
+        if let Outcome::Searched(matches) = &outcome {
+            self.bytes += matches.bytes();
+        }
+        self.places.push(Finding { searched: self.searched, path, outcome });
+    }
 }
 
 /// What became of one file.
@@ -41,11 +57,12 @@ enum Verdict {
     /// It is listed, but is no longer there.
     Gone,
     NoMatch,
-    Notable(Result<Outcome>),
+    Notable(Box<Outcome>),
+    Failed(Box<Error>),
 }
 
 fn skipped(reason: SkipReason) -> Verdict {
-    Verdict::Notable(Ok(Outcome::Skipped(reason)))
+    Verdict::Notable(Box::new(Outcome::Skipped(reason)))
 }
 
 /// A file about to be searched.
@@ -74,57 +91,105 @@ pub(super) struct Worker<'a> {
     request: &'a Request<'a>,
     memory: Option<&'a Memory<'a>>,
     files_read: &'a Counter,
+    rows_per_file: usize,
+    stop: &'a AtomicBool,
     searcher: FileSearcher<'a>,
     signing: Option<Signing>,
     learnt: SignedDir,
+    findings: Findings,
+    appetite: usize,
+    reads: usize,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(request: &'a Request, memory: Option<&'a Memory>, files_read: &'a Counter) -> Self {
-        Self { request, memory, files_read, searcher: request.searcher(), signing: None, learnt: SignedDir::default() }
+    pub fn new(
+        request: &'a Request,
+        memory: Option<&'a Memory>,
+        files_read: &'a Counter,
+        rows_per_file: usize,
+        stop: &'a AtomicBool,
+    ) -> Self {
+        let (signing, learnt, findings, reads) = Default::default();
+        let searcher = request.searcher();
+        Self {
+            request,
+            memory,
+            files_read,
+            rows_per_file,
+            stop,
+            searcher,
+            signing,
+            learnt,
+            findings,
+            appetite: FEWEST_ENTRIES,
+            reads,
+        }
     }
 
-    /// Searches the files in `span` until `stop` is set, or they have given enough to need a look at the limits.
-    /// Leaves in `span` what it did not get to.
-    pub fn search(&mut self, span: &mut Span, max_rows: usize, stop: &AtomicBool) -> Findings {
+    /// How many entries the next task should have.
+    pub fn appetite(&self) -> usize {
+        self.appetite
+    }
+
+    /// Searches `task`, and empties it. Findings that grow large go to `hand_over` on the way.
+    pub fn search(&mut self, task: &mut Vec<Found>, hand_over: impl Fn(Findings)) -> Findings {
+        let mut recalled = self.memory.map(|memory| memory.recall(task)).unwrap_or_default().into_iter();
+        for found in task.drain(..) {
+            match found {
+                Found::Span(span) => {
+                    let known = recalled.next().flatten();
+                    if let Some((memory, Some(next))) = self.memory.zip(recalled.as_slice().first()) {
+                        memory.prefetch(next);
+                    }
+                    self.search_span(&span, known, &hand_over);
+                }
+                Found::Skipped(reason, path) => self.findings.push(path.to_owned(), Outcome::Skipped(reason)),
+            }
+            if self.findings.error.is_some() {
+                break;
+            }
+        }
+        let reads = std::mem::take(&mut self.reads);
+        self.files_read.add(reads as u64);
+        let fitting = self.appetite * READS_PER_TASK / reads.max(1);
+        self.appetite = fitting.min(self.appetite * 2).clamp(FEWEST_ENTRIES, MOST_ENTRIES);
+        std::mem::take(&mut self.findings)
+    }
+
+    fn search_span(&mut self, span: &Span, mut recalled: Option<Recalled>, hand_over: &impl Fn(Findings)) {
         let dir = span.dir;
         let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
-        let mut signed = self.memory.and_then(|memory| memory.recall(span));
         let version = self.memory.and_then(|memory| memory.version(dir));
-        let (mut findings, mut recalled_bytes) = (Findings::default(), 0);
-
-        while findings.bytes < MAX_BACKLOG_BYTES
-            && !stop.load(Ordering::Relaxed)
-            && let Some(index) = span.entries.next()
-        {
+        let mut recalled_bytes = 0;
+        for index in span.matches() {
             let entry = dir.entries[index];
             let is_of_type = || self.request.types.as_ref().is_none_or(|types| types.matches(dir.name(entry)));
-            if entry.file_type != FileType::File || !span.admits(entry, FileType::File) || !is_of_type() {
+            if entry.file_type != FileType::File || !is_of_type() {
                 continue;
             }
             let name = dir.os_name(index);
-            let known = signed.as_mut().and_then(|(signed, hint)| signed.find(name.as_encoded_bytes(), hint));
+            let known = recalled.as_mut().and_then(|recalled| recalled.find(name));
             recalled_bytes += known.map_or(0, |known| known.bytes());
             let file = Candidate { entry, name, known, version };
-            match self.recall(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle, max_rows)) {
+            match self.recall(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle)) {
                 Verdict::Gone => {}
-                Verdict::NoMatch => findings.searched += 1,
+                Verdict::NoMatch => self.findings.searched += 1,
                 Verdict::Notable(outcome) => {
-                    findings.bytes += match &outcome {
-                        Ok(Outcome::Searched(matches)) => matches.bytes(),
-                        Ok(Outcome::Skipped(_)) => 0,
-                        // Nothing after an error is needed.
-                        Err(_) => MAX_BACKLOG_BYTES,
-                    };
-                    findings.searched += 1;
-                    findings.files.push(Finding { searched: findings.searched, path: dir.path_of(index), outcome });
+                    self.findings.searched += 1;
+                    self.findings.push(dir.path_of(index), *outcome);
+                    if self.findings.bytes > MAX_BACKLOG_BYTES {
+                        hand_over(std::mem::take(&mut self.findings));
+                    }
+                }
+                Verdict::Failed(error) => {
+                    self.findings.error = Some(*error);
+                    break;
                 }
             }
         }
         if let Some(memory) = self.memory {
-            memory.note(dir, std::mem::take(&mut self.learnt), recalled_bytes);
+            memory.note(dir, &mut self.learnt, recalled_bytes);
         }
-        findings
     }
 
     /// The verdict on a file, if its signature gives one and the file has not changed.
@@ -140,7 +205,12 @@ impl<'a> Worker<'a> {
         is_unchanged.then_some(verdict)
     }
 
-    fn read(&mut self, file: &Candidate, handle: &io::Result<OpenDir>, max_rows: usize) -> Verdict {
+    #[inline(never)]
+    fn read(&mut self, file: &Candidate, handle: &io::Result<OpenDir>) -> Verdict {
+        // The result is settled by earlier files, so this is never seen.
+        if self.stop.load(Ordering::Relaxed) {
+            return Verdict::Failed(Box::new(Error::Cancelled));
+        }
         let failed = |error| if sys::is_no_file(error) { Verdict::Gone } else { skipped(SkipReason::Unreadable) };
         let moment = self.memory.filter(|memory| memory.signatures.has_room()).map(|_| Moment::now());
         let opened = match handle {
@@ -151,12 +221,13 @@ impl<'a> Worker<'a> {
             Ok(opened) => opened,
             Err(ref error) => return failed(error),
         };
-        self.files_read.add(1);
+        self.reads += 1;
 
         let is_news = !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
         let stamp = moment.filter(|_| is_news).and_then(|moment| meta.stamp.settled(moment));
         let observer = stamp.map(|_| self.signing.get_or_insert_with(Signing::new) as &mut dyn TextObserver);
-        let outcome = self.searcher.search(content, meta.stamp.size, self.request.options.binary, max_rows, observer);
+        let allow_binary = self.request.options.binary;
+        let outcome = self.searcher.search(content, meta.stamp.size, allow_binary, self.rows_per_file, observer);
 
         if let Some((stamp, signing)) = stamp.zip(self.signing.as_mut()) {
             let signature = signing.take();
@@ -167,7 +238,8 @@ impl<'a> Worker<'a> {
         }
         match outcome {
             Ok(Outcome::Searched(matches)) if matches.count() == 0 => Verdict::NoMatch,
-            notable => Verdict::Notable(notable),
+            Ok(notable) => Verdict::Notable(Box::new(notable)),
+            Err(error) => Verdict::Failed(Box::new(error)),
         }
     }
 }

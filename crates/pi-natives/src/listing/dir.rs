@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::Proof;
 use crate::SkipReason;
 use crate::path_filter::Extensions;
+use crate::prefetch::prefetch;
 use crate::sys::{Kind, Links, Meta, OpenDir};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +140,14 @@ impl Dir {
             Ok(raw) => &self.raw_names[raw].1,
             Err(_) => OsStr::new(self.name_at(index)),
         }
+    }
+
+    /// Starts to load what a search reads first.
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(&*self.entries);
+        prefetch(&*self.names);
+        prefetch(self.location.as_os_str());
     }
 
     /// Its own path, as results give it.

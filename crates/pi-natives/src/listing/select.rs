@@ -1,10 +1,11 @@
 //! Goes through a tree in path order, and only where a filter can match.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{Dir, Entry, FileType, Flat, Listing, Node};
 use crate::path_filter::{Cursor, PathFilter};
+use crate::prefetch::prefetch;
 use crate::{Result, SkipReason};
 
 /// Entries of one directory that are neighbours in path order.
@@ -17,10 +18,23 @@ pub(crate) struct Span<'a> {
 }
 
 impl Span<'_> {
+    /// Keeps the first `len` entries, and returns the others, if there are any.
+    pub fn split_off(&mut self, len: usize) -> Option<Self> {
+        let rest = self.entries.start + len..self.entries.end;
+        (!rest.is_empty()).then(|| {
+            self.entries.end = rest.start;
+            Self { entries: rest, ..self.clone() }
+        })
+    }
+
     /// Parts of at most `len` entries.
     pub fn split(self, len: usize) -> impl Iterator<Item = Self> {
-        let Range { start, end } = self.entries;
-        (start..end).step_by(len).map(move |start| Self { entries: start..end.min(start + len), ..self.clone() })
+        let mut rest = Some(self);
+        std::iter::from_fn(move || {
+            let mut part = rest.take()?;
+            rest = part.split_off(len);
+            Some(part)
+        })
     }
 
     /// The indexes of the entries that the filter matches.
@@ -60,7 +74,7 @@ pub(crate) struct Selection<'a> {
 pub(crate) enum Source<'a> {
     Listing(&'a Listing),
     /// A tree that is still growing, and the function that makes its walk go on.
-    Walk(&'a Node, &'a dyn Fn() -> Result<()>),
+    Walk(&'a Node, &'a (dyn Fn() -> Result<()> + Sync)),
 }
 
 impl<'a> Selection<'a> {
@@ -92,6 +106,7 @@ impl<'a> Selection<'a> {
             };
             let child = &children[frame.next_subdir];
             frame.next_subdir += 1;
+            prefetch_ahead(&children[frame.next_subdir..]);
             let summary = child.get().and_then(|node| node.summary.get());
             if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
                 continue;
@@ -107,8 +122,18 @@ impl<'a> Selection<'a> {
             if let Some(reason) = node.dir.failure {
                 return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
             }
+            node.children().take(3).for_each(|child| prefetch(&**child));
             self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
         }
         Ok(None)
     }
+}
+
+/// Each step down to a directory's names waits for the one before, so three siblings are at different steps.
+#[inline]
+fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>]) {
+    let sibling = |index: usize| siblings.get(index)?.get();
+    sibling(0).inspect(|node| node.dir.prefetch());
+    sibling(1).inspect(|node| prefetch(&*node.dir));
+    sibling(2).inspect(|node| prefetch(&***node));
 }

@@ -63,6 +63,10 @@ pub(super) fn parse<'a>(text: &'a str, ignore_case: bool, pattern: &str) -> Resu
                 length = rest.len() - rest.trim_start_matches('*').len();
             }
             (_, '*') => program.push(Token::Star),
+            (_, '(') => {
+                alternation(rest, pattern).map_or(Ok(()), Err)?;
+                program.push(Token::Char(c));
+            }
             (_, '?') => program.push(Token::AnyChar),
             (_, '[') if at >= unclosed_until => match Class::parse(rest, ignore_case) {
                 (Some(class), class_length) => {
@@ -125,4 +129,13 @@ fn extglob(text: &str, pattern: &str) -> Option<Error> {
          For parentheses in a name, write `{operator}\\({inside}\\)`"
     );
     Some(invalid(pattern, problem))
+}
+
+/// The error for a regex's `(a|b)` at the start of `text`. As a name, it would match nothing in silence.
+fn alternation(text: &str, pattern: &str) -> Option<Error> {
+    let (inside, rest) = text[1..].split_at(text[1..].find(['(', ')'])?);
+    (rest.starts_with(')') && inside.contains('|')).then(|| {
+        let choices = inside.replace('|', ",");
+        invalid(pattern, format!("`({inside})` is no glob. Write `{{{choices}}}`, or `\\({inside}\\)` for a name"))
+    })
 }

@@ -4,6 +4,7 @@ use regex_syntax::hir::Hir;
 
 use super::format::{Bitset, Blocks};
 use super::need::Need;
+use crate::prefetch::prefetch;
 
 /// An average signature spans fewer cache lines than this.
 const MAX_PREFETCHES: usize = 16;
@@ -51,16 +52,4 @@ impl Query {
             blocks.iter().any(|bitset| need.holds(&|slot| bitset.has(slot)))
         }
     }
-}
-
-#[inline]
-fn prefetch(byte: &u8) {
-    #[cfg(target_arch = "x86_64")]
-    {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and a prefetch has no effect but on the cache.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(byte).cast()) };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = byte;
 }

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::disk::SavedIn;
+use crate::prefetch::prefetch;
 use crate::stamp::Stamp;
 use crate::watch::Verified;
 
@@ -69,6 +70,18 @@ impl SignedDir {
         });
         self.names.extend_from_slice(name);
         self.signatures.extend_from_slice(signature);
+    }
+
+    pub fn clear(&mut self) {
+        self.records.clear();
+        self.names.clear();
+        self.signatures.clear();
+    }
+
+    /// Starts to load what a look-up at `place` needs.
+    pub fn prefetch(&self, place: usize) {
+        prefetch(&self.records[place..]);
+        prefetch(&*self.names);
     }
 
     pub fn is_empty(&self) -> bool {

@@ -139,6 +139,7 @@ impl Visitor<'_> {
             match self.open(&mut dir, scratch) {
                 Ok(handle) => {
                     rules = self.rules(place, dir.proof.markers, &mut dir.proof.witnesses);
+                    dir.proof.witnesses.check_sizes()?;
                     dir.proof.rules = rules.fingerprint();
                     self.fill(&mut dir, place, &rules, &handle, scratch)?;
                 }

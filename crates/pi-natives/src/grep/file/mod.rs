@@ -34,8 +34,8 @@ pub(crate) trait TextObserver {
     /// A text starts: forget what was fed. This comes first, and again if the file turns out not to be UTF-8.
     fn restart(&mut self);
     fn feed(&mut self, decoded: &[u8]);
-    /// All of the text was fed, and the file is not binary. Unless `is_utf8`, another `encoding` may give another text.
-    fn finish(&mut self, is_utf8: bool);
+    /// All of the text was fed, and the file is not binary.
+    fn finish(&mut self);
 }
 
 /// Searches one file after another through the same buffers. Each thread has its own.
@@ -79,7 +79,7 @@ impl<'a> FileSearcher<'a> {
         match read {
             Ok(decoded) => {
                 if let Some(observer) = observer.filter(|_| !decoded.is_binary) {
-                    observer.finish(decoded.is_utf8);
+                    observer.finish();
                 }
                 let encoding = (decoded.encoding != UTF_8).then(|| encoding_name(decoded.encoding));
                 Ok(Outcome::Searched(self.text.rows.finish_file(encoding)))

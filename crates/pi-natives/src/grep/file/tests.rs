@@ -107,7 +107,7 @@ fn other_modes_keep_no_rows() {
 #[test]
 fn a_late_legacy_byte_starts_the_file_over() {
     #[derive(Default)]
-    struct Seen(Vec<u8>, Option<bool>);
+    struct Seen(Vec<u8>, bool);
     impl TextObserver for Seen {
         fn restart(&mut self) {
             self.0.clear();
@@ -115,8 +115,8 @@ fn a_late_legacy_byte_starts_the_file_over() {
         fn feed(&mut self, decoded: &[u8]) {
             self.0.extend(decoded);
         }
-        fn finish(&mut self, is_utf8: bool) {
-            self.1 = Some(is_utf8);
+        fn finish(&mut self) {
+            self.1 = true;
         }
     }
 
@@ -127,7 +127,7 @@ fn a_late_legacy_byte_starts_the_file_over() {
         let outcome = outcome(&GrepOptions { mode, ..options("caf[eé]") }, Cursor::new(&bytes), Some(&mut seen));
         let Outcome::Searched(found) = outcome else { panic!("{outcome:?}") };
         assert_eq!((found.count(), found.encoding()), (count, Some("windows-1252")));
-        assert!(seen.0 == format!("{start}café").as_bytes() && seen.1 == Some(false));
+        assert!(seen.0 == format!("{start}café").as_bytes() && seen.1);
     }
 }
 
