@@ -125,25 +125,29 @@ impl Files {
     fn replace(&self, name: &Name, content: &[u8]) -> io::Result<()> {
         let path = self.home.join(name);
         self.prepare(path.parent().unwrap_or(&self.home))?;
-        let (temporary, mut file) = self.create_temporary()?;
-        let written = (file.write_all(&header(content.len() as u64, checksum(name, content))))
-            .and_then(|()| file.write_all(content))
-            .and_then(|()| file.set_modified(SystemTime::now()))
-            .and_then(|()| fs::rename(&temporary, &path));
-        written.inspect_err(|_| drop(fs::remove_file(&temporary)))
+        self.put(&path, &[&header(content.len() as u64, checksum(name, content)), content])
     }
 
     fn prepare(&self, dir: &Path) -> io::Result<()> {
-        if !self.home.join(TEMPORARY).is_dir() {
+        if !self.is_ours() {
             sys::create_private_dir(&self.home)?;
             sys::check_private_dir(&self.home)?;
-            if let Ok(mut file) = sys::create_private_file(&self.home.join(GITIGNORE.0)) {
-                file.write_all(GITIGNORE.1.as_bytes())?;
-            }
-            sys::create_private_dir(&self.home.join(TEMPORARY))?;
         }
-        sys::check_private_dir(&self.home)?;
+        sys::create_private_dir(&self.home.join(TEMPORARY))?;
+        let gitignore = self.home.join(GITIGNORE.0);
+        if !gitignore.exists() {
+            self.put(&gitignore, &[GITIGNORE.1.as_bytes()])?;
+        }
         sys::create_private_dir(dir)
+    }
+
+    /// Whatever stops this, `path` has either its old content or all of the new.
+    fn put(&self, path: &Path, parts: &[&[u8]]) -> io::Result<()> {
+        let (temporary, mut file) = self.create_temporary()?;
+        let written = (parts.iter().try_for_each(|part| file.write_all(part)))
+            .and_then(|()| file.set_modified(SystemTime::now()))
+            .and_then(|()| fs::rename(&temporary, path));
+        written.inspect_err(|_| drop(fs::remove_file(&temporary)))
     }
 
     /// The file is locked, which tells a sweep that its writer is alive.

@@ -29,7 +29,9 @@ type Job = Box<dyn FnOnce(&Files, &Name) + Send>;
 
 #[derive(Default)]
 struct Queue {
-    jobs: FxHashMap<Name, Job>,
+    /// Each with its place in line.
+    jobs: FxHashMap<Name, (u64, Job)>,
+    scheduled: u64,
     has_writer: bool,
 }
 
@@ -67,7 +69,9 @@ impl Disk {
     /// Has `job` bring the file `name` up to date soon, instead of any job that waits for that file.
     pub fn schedule(self: &Arc<Self>, name: Name, job: impl FnOnce(&Files, &Name) + Send + 'static) {
         let mut queue = self.queue.lock();
-        queue.jobs.insert(name, Box::new(job));
+        queue.scheduled += 1;
+        let place = queue.scheduled;
+        queue.jobs.insert(name, (place, Box::new(job)));
         if !queue.has_writer {
             let disk = Arc::clone(self);
             // Without a thread, the jobs wait for a flush.
@@ -85,8 +89,11 @@ impl Disk {
     pub fn flush(&self) {
         let _writing = self.writing.lock();
         let jobs = std::mem::take(&mut self.queue.lock().jobs);
+        // The order of writing is the order in which files give way.
+        let mut jobs = Vec::from_iter(jobs);
+        jobs.sort_unstable_by_key(|(_, (place, _))| *place);
         let is_open = || !self.is_closed.load(Ordering::Relaxed);
-        for (name, job) in jobs.into_iter().take_while(|_| is_open()) {
+        for (name, (_, job)) in jobs.into_iter().take_while(|_| is_open()) {
             if panic::catch_unwind(panic::AssertUnwindSafe(|| job(&self.files, &name))).is_err() {
                 self.files.counters.failures.add(1);
             }

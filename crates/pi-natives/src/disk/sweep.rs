@@ -15,6 +15,9 @@ const SWEEP_SHARE: u32 = 10;
 const QUICK_SWEEP: Duration = Duration::from_millis(2);
 /// Where locks do not work, a temporary file of this age counts as abandoned.
 const ABANDONED_AFTER: Duration = Duration::from_secs(600);
+/// A small file takes a whole block, so the limit on bytes also bounds the number of files, though not below a few.
+const BLOCK_BYTES: usize = 4096;
+const FEW_FILES: usize = 1024;
 
 struct Stored {
     last_use: SystemTime,
@@ -78,11 +81,12 @@ impl Files {
         let mut inventory = Inventory::of(Name::AREAS.map(|area| self.home.join(area)));
         let mut bytes: usize = inventory.files.iter().map(|file| file.size).sum();
         let allowed = max_bytes.saturating_sub(GITIGNORE.1.len());
-        if bytes > allowed {
+        let max_files = (max_bytes / BLOCK_BYTES).max(FEW_FILES);
+        if bytes > allowed || inventory.files.len() > max_files {
             inventory.files.sort_unstable_by_key(|file| file.last_use);
-            for file in &inventory.files {
+            for (file, files_left) in inventory.files.iter().zip((1..=inventory.files.len()).rev()) {
                 // A little more than needed, so that the next write does not call for another sweep.
-                if bytes > allowed - allowed / 16 {
+                if bytes > allowed - allowed / 16 || files_left > max_files {
                     self.remove_file(&file.path);
                     bytes -= file.size;
                 }
@@ -97,6 +101,7 @@ impl Files {
     pub(super) fn remove_all(&self, name: &Name) {
         if self.is_ours() {
             self.remove_under([self.home.join(name)]);
+            *self.next_sweep.lock() = None;
         }
     }
 

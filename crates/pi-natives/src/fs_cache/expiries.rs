@@ -3,6 +3,7 @@
 //! Texts and memos are not hunted down by an invalidation: each is compared with these records when it is used. So an
 //! invalidation costs the same however much is cached, and also covers what is on disk, or still being made.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::SystemTime;
@@ -14,6 +15,8 @@ const MAX_RECORDS: usize = 1 << 15;
 
 /// Nanoseconds since 1970, so that other processes can read it.
 pub(crate) type Time = u64;
+
+pub(super) type Names = FxHashMap<OsString, Vec<OsString>>;
 
 #[derive(Default)]
 pub(crate) struct Expiries {
@@ -46,6 +49,15 @@ impl Expiries {
         if records.len() > MAX_RECORDS {
             coarsen(&mut records, MAX_RECORDS / 4);
         }
+    }
+
+    /// The names that were themselves expired, by their directory.
+    pub(super) fn names(&self) -> Names {
+        let mut names = Names::default();
+        for (dir, name) in self.records.read().keys().filter_map(|path| path.parent().zip(path.file_name())) {
+            names.entry(dir.into()).or_default().push(name.to_owned());
+        }
+        names
     }
 
     /// Whether what was learnt about `path` at `time` has expired.

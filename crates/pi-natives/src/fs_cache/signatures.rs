@@ -2,10 +2,11 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::ScanCache;
+use super::expiries::Names;
 use super::tier::Shelf;
 use crate::listing::Dir;
 use crate::signature::{Signed, SignedDir};
@@ -15,6 +16,8 @@ use crate::sys::{self, Links};
 pub(crate) struct Signatures<'a> {
     cache: &'a ScanCache,
     shelf: Option<Shelf>,
+    /// Files whose signatures on disk may be older than their invalidation.
+    invalidated: OnceLock<Names>,
     /// The most that the signatures of one search may take. Those of other trees give way to them.
     room: usize,
     used: AtomicUsize,
@@ -28,6 +31,10 @@ impl Signatures<'_> {
             if store.bytes() < self.room {
                 shelf.load(location, |location, signed| {
                     if store.get(&location).is_none() {
+                        let invalidated = self.invalidated.get_or_init(|| self.cache.expiries.names());
+                        for name in invalidated.get(&location).into_iter().flatten() {
+                            signed.forget(name.as_encoded_bytes());
+                        }
                         self.store(location, Arc::new(signed));
                     }
                 });
@@ -77,7 +84,13 @@ impl ScanCache {
     pub(crate) fn signatures(&self, root: &Path) -> Signatures<'_> {
         let room = self.room_for_files().saturating_sub(self.memos.bytes());
         let shelf = self.tier().map(|tier| Shelf::new(tier, root));
-        Signatures { cache: self, shelf, room: room - room / 8, used: AtomicUsize::new(0) }
+        Signatures {
+            cache: self,
+            shelf,
+            invalidated: OnceLock::new(),
+            room: room - room / 8,
+            used: AtomicUsize::new(0),
+        }
     }
 
     /// A directory's signatures stay, since each is checked before use. One file's is cheap to make again, and a

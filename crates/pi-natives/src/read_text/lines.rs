@@ -135,3 +135,41 @@ impl Window {
         self.ends_dropped = line.clamp(self.ends_dropped, self.ends_seen);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn split(text: &str, line_ends: LineEnds) -> Vec<&str> {
+        let pattern = if line_ends == LineEnds::Cr { r"[^\r\n]*(\r\n|\r|\n)|[^\r\n]+" } else { r"[^\n]*\n|[^\n]+" };
+        regex_automata::meta::Regex::new(pattern).unwrap().find_iter(text).map(|found| &text[found.range()]).collect()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_stream_cut_anywhere_gives_the_lines_of_the_whole_text(
+            pieces in prop::collection::vec("[aé\r\n]{0,6}", 1..6),
+            wanted in prop_oneof![(0..8_usize, 0..8_usize).prop_map(|(start, len)| Lines::Range(start..start + len)), (0..8_usize).prop_map(Lines::Last)],
+        ) {
+            let (whole, line_ends) = (pieces.concat(), LineEnds::of(&pieces[0]));
+            let lines = split(&whole, line_ends);
+            let expected: String = match wanted.clone() {
+                Lines::Range(range) => lines.iter().take(range.end).skip(range.start).copied().collect(),
+                Lines::Last(count) => lines[lines.len().saturating_sub(count)..].concat(),
+            };
+            prop_assert_eq!(&whole[wanted.locate(&whole, line_ends, lines.len())], &expected);
+
+            let mut window = Window::new(wanted);
+            for (index, text) in pieces.iter().enumerate() {
+                window.feed(Piece { text, is_first: index == 0, is_last: index + 1 == pieces.len() }).unwrap();
+                window.trim_at = 0;
+            }
+            prop_assert_eq!(window.finish().unwrap(), (expected, lines.len()));
+        }
+    }
+}

@@ -3,6 +3,8 @@
 mod listing_format;
 mod memos;
 mod shards;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -108,7 +108,7 @@ fn update(files: &Files, name: &Name, mut dirs: Dirs) {
     files.write(name, &out);
 }
 
-fn decode(file: &mut Decoder) -> Option<Vec<(OsString, SignedDir)>> {
+pub(super) fn decode(file: &mut Decoder) -> Option<Vec<(OsString, SignedDir)>> {
     let verified = &Verified::default();
     let dirs = file.list(|file| {
         let dir = file.bytes()?;
