@@ -22,7 +22,9 @@ import {
 import { entriesIn, homeOf, storedFiles } from './store.mjs'
 
 const { clearFsScanDiskCache, configureFsScanCache, FileMemo, flushFsScanCache, invalidateFsScanCache } = natives
-const tree = makeTree(Object.fromEntries(numbered(200, (n) => [`${n % 3}/${n}`, `word${n}\n`])))
+const tree = makeTree(
+  Object.fromEntries(numbered(200, (n) => [`${n % 3}/${n}`, n === '007' ? 'unmistakable' : 'other'])),
+)
 const ANSWERS = { paths: ['1/007'], length: 5000 }
 let cacheDir
 
@@ -30,7 +32,7 @@ let cacheDir
 async function useCache({ FileMemo, flushFsScanCache, fsScanCacheStats, grep, invalidateFsScanCache }, root) {
   invalidateFsScanCache()
   const before = fsScanCacheStats().disk.failures
-  const { matches } = await grep({ path: root, pattern: 'word007', cache: true })
+  const { matches } = await grep({ path: root, pattern: 'unmistakable', cache: true })
   const { length } = await new FileMemo({ name: 'test' }).getOrCompute(`${root}/0/000`, () => 'x'.repeat(5000))
   await flushFsScanCache()
   return { paths: matches.map(({ path }) => path), length, failed: fsScanCacheStats().disk.failures > before }

@@ -32,9 +32,9 @@ import {
 import { entriesIn, homeOf, sizeOf, storedFiles } from './store.mjs'
 
 const memo = new FileMemo({ name: 'test' })
-const tree = makeTree(Object.fromEntries(numbered(200, (n) => [`${n}/file`, `word${n}\n`])))
+const tree = makeTree(Object.fromEntries(numbered(200, (n) => [`${n}/file`, n === '007' ? 'unmistakable' : 'other'])))
 const path = tree.path('000/file')
-const search = () => grep({ path: tree.root, pattern: 'word007', cache: true })
+const search = () => grep({ path: tree.root, pattern: 'unmistakable', cache: true })
 let cacheDir
 
 const valueElsewhere = () =>
@@ -62,7 +62,7 @@ beforeEach(async () => {
 describe('a new process', () => {
   test('gets what a short program learnt, which neither flushed nor lingered', unixOnly, async () => {
     const program = async ({ FileMemo, fsScanCacheStats, grep }, { root, path }) => {
-      const { totalMatches } = await grep({ path: root, pattern: 'word007', cache: true })
+      const { totalMatches } = await grep({ path: root, pattern: 'unmistakable', cache: true })
       const value = await new FileMemo({ name: 'test' }).getOrCompute(path, () => process.pid)
       const { directoriesListed, filesRead, disk } = fsScanCacheStats()
       return { totalMatches, isOwn: value === process.pid, directoriesListed, filesRead, failures: disk.failures }

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict'
 import { beforeEach, test } from 'node:test'
 import { configureFsScanCache, FileMemo, fsScanCacheStats, grep, invalidateFsScanCache, readText } from '@pi/natives'
-import { filesWith, letStampsAge, makeTree, measure, numbered, resetCache } from '../support/index.mjs'
+import { filesWith, letStampsAge, makeTree, measure, numbered, resetCache, unixOnly } from '../support/index.mjs'
 
 const names = numbered(40, String)
 const tree = makeTree({ ...filesWith('x'.repeat(10_000), names), large: 'x'.repeat(200_000) })
@@ -42,7 +42,7 @@ test('a value that cannot fit alone is not kept, and pushes out only its predece
   assert.deepEqual([await memo.get(tree.path('000')), await memo.get(tree.path('001'))], ['small', undefined])
 })
 
-test('texts go first, then signatures, then memos', async () => {
+test('texts go first, then signatures, then memos', unixOnly, async () => {
   const reads = async () => (await measure(() => grep({ path: tree.root, pattern: 'absent', cache: true }))).filesRead
   await memo.set(tree.path('000'), 1)
   await reads()

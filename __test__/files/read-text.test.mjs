@@ -69,7 +69,7 @@ describe('lines', () => {
     }
   })
 
-  test('a head never shortens a later full read', async () => {
+  test('a head never shortens a later full read', unixOnly, async () => {
     const path = fileWith('a\nb\nc\n')
     await letStampsAge()
     const { result, filesRead, text } = await measure(async () => [
@@ -119,7 +119,7 @@ describe('freshness', () => {
     }
   })
 
-  test('a text read right after a write is not read again once its stamp has aged', async () => {
+  test('a text read right after a write is not read again once its stamp has aged', unixOnly, async () => {
     const path = fileWith('text')
     assert.deepEqual([await isCached(path), await isCached(path)], [false, true])
     await letStampsAge()

@@ -1,5 +1,6 @@
 //! `snapshot`: a version for each file in scope, which any process finds the same while the file is unchanged.
 
+use std::cell::LazyCell;
 use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -51,7 +52,9 @@ pub fn snapshot(cache: &ScanCache, scope: &ScopeOptions, patterns: &[String], ca
     for (path, sight) in sights {
         match sight {
             Sight::Version(version) => {
-                [path.as_bytes(), b"\0", &version.to_le_bytes()].iter().for_each(|part| hasher.update(part));
+                for part in [path.as_bytes(), b"\0", &version.to_le_bytes()] {
+                    hasher.update(part);
+                }
                 files.push((path, version));
             }
             Sight::Skipped(reason) => skipped::record(&mut report.skipped, reason, path),
@@ -81,7 +84,7 @@ fn look_at_all(mut selection: Selection, cancel: &Cancel) -> Result<Vec<(String,
 
 fn look_at(span: &Span) -> Vec<(String, Sight)> {
     let (dir, moment) = (span.dir, Moment::now());
-    let handle = std::cell::LazyCell::new(|| OpenDir::locate(&dir.location));
+    let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
     let sight = |index: usize| {
         let (name, is_link) = (dir.os_name(index), dir.entries[index].is_link);
         let path = || dir.location.join(name);

@@ -26,7 +26,7 @@ enum Mutation {
 
 fn mutated(area: &'static str) -> impl Strategy<Value = Vec<u8>> {
     let files = stored_files().into_iter().filter(|(path, _)| path.iter().any(|segment| segment == area));
-    let contents = Vec::from_iter(files.map(|(_, bytes)| bytes[HEADER_BYTES..].to_vec()));
+    let contents: Vec<_> = files.map(|(_, bytes)| bytes[HEADER_BYTES..].to_vec()).collect();
     let huge_count = (1..12_usize).prop_map(|len| [vec![0xff; len], vec![1]].concat());
     let mutation = prop_oneof![
         4 => prop_oneof![0..6_u8, Just(b'/'), Just(b'.'), any::<u8>()].prop_map(Mutation::Set),

@@ -100,7 +100,7 @@ pub fn describe(listing: &Listing) -> String {
     for Node { dir, .. } in listing.root.descendants() {
         let Proof { stamp, inode, via, markers, inherited_rules, rules, witnesses, reaches, .. } = &dir.proof;
         let entries = dir.entries.iter().enumerate().map(|(at, it)| (dir.os_name(at), it.file_type, it.is_link));
-        let content = (&dir.path, &dir.location, dir.failure, Vec::from_iter(entries), &dir.details);
+        let content = (&dir.path, &dir.location, dir.failure, entries.collect::<Vec<_>>(), &dir.details);
         let proof = (stamp, inode, via, markers, inherited_rules, rules, witnesses, reaches);
         writeln!(text, "{content:?} {proof:?}").unwrap();
     }

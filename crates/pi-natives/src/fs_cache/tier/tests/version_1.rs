@@ -58,7 +58,7 @@ fn the_store_opens_whole_and_holds_its_values() {
     assert_eq!(sample::describe(&listing), sample::describe(&sample::listing()));
 
     let describe =
-        |dir: &SignedDir| format!("{:?}", Vec::from_iter(dir.iter().map(|it| (it.name, it.stamp, it.signature))));
+        |dir: &SignedDir| format!("{:?}", dir.iter().map(|it| (it.name, it.stamp, it.signature)).collect::<Vec<_>>());
     let mut loaded = Vec::new();
     Shelf::new(Arc::clone(&tier), sample::ROOT.as_ref())
         .load(sample::ROOT.as_ref(), |dir, signed| loaded.push((dir, describe(&signed))));
