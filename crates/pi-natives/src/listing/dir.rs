@@ -169,7 +169,7 @@ impl Dir {
 
     /// The memory that it holds, the lazy masks included.
     pub fn bytes(&self) -> usize {
-        size_of::<Self>()
+        size_of::<(Self, [u64; 2])>()
             + self.path.len()
             + self.location.capacity()
             + self.names.capacity()

@@ -56,8 +56,8 @@ impl Pattern {
         let unusable = |problem| Error::InvalidPattern { pattern: typed.clone(), problem };
         checks::check_classes(all_tokens()).map_err(unusable)?;
         // A pattern that spells no character, such as `\p{Lu}`, shows no wish to ignore case.
-        let spelled = || all_tokens().filter_map(Token::character);
-        let is_lower_case = || spelled().next().is_some() && !spelled().any(char::is_uppercase);
+        let has_capital = || all_tokens().filter_map(Token::character).any(char::is_uppercase);
+        let is_lower_case = || all_tokens().any(Token::is_text) && !has_capital();
         let ignore_case = options.ignore_case || (options.smart_case && is_lower_case());
 
         let (mut plain, mut relaxed, mut backtracking) = (vec![], vec![], vec![]);

@@ -48,6 +48,12 @@ impl Token<'_> {
         }
     }
 
+    /// Whether this stands for one character of the text.
+    pub fn is_text(&self) -> bool {
+        let is_escaped_sign = matches!(self.text.as_bytes(), [b'\\', sign] if sign.is_ascii_punctuation());
+        is_escaped_sign || (self.character().is_some() && !".*+?|^$".chars().any(|sign| self.is_operator(sign)))
+    }
+
     /// Whether only a backtracking engine knows this token.
     pub fn needs_backtracking(&self) -> bool {
         match (self.kind, self.text.as_bytes()) {
