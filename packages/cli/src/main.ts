@@ -32,6 +32,16 @@ Examples:
 Exit status: 0 if something matched, 1 if nothing did, 2 on an error.
 `
 
+/** The library's messages point to its options. Here the way out is a flag. */
+const FLAG_FOR_OPTION: [option: string, flag: string][] = [
+  ['`literal: true`', '--fixed-strings'],
+  ['`multiline: true`', '--multiline'],
+  ['`exclude`', '--exclude'],
+  ['use `glob`', 'use --glob'],
+  ['`path` to', 'PATH to'],
+  ['timeoutMs', '--timeout'],
+]
+
 async function print(text: string): Promise<Exit> {
   await new Output().write([text])
   return Exit.Success
@@ -59,7 +69,7 @@ async function main([name, ...args]: string[]): Promise<Exit> {
 
 main(process.argv.slice(2))
   .catch((error: Error) => {
-    warn(error.message)
+    warn(FLAG_FOR_OPTION.reduce((message, [option, flag]) => message.replace(option, flag), error.message))
     return Exit.Error
   })
   .then((status) => {
