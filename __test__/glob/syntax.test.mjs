@@ -199,7 +199,7 @@ describe('whole patterns', () => {
 
   test("one that leaves the root, or is an extglob, is an error that shows the caller's text", async () => {
     const outside = ['../*', 'src/../../a', '{src,..}/*', `${tree.root}2/*`, tree.path('../*')]
-    for (const pattern of [...outside, '*.@(js|ts)', 'src/!(b).ts', '+(a|b).js', '*.(js|ts)']) {
+    for (const pattern of [...outside, '*.@(js|ts)', 'src/!(b).ts', '+(a|b).js', '*.(js|ts)', 'src/[a']) {
       await assert.rejects(globIn(tree, pattern), (error) => {
         assert.equal(error.code, 'ERR_INVALID_PATTERN')
         assert.ok(error.message.includes(pattern), error.message)

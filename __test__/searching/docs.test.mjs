@@ -14,4 +14,7 @@ const FILES = {
   'src/user/profile.ts': '// TODO: cache it\nexport function loadProfile(id) {\n  return users.get(id)\n}\n',
 }
 
-for (const page of ['searching', 'glob', 'fuzzy-find', 'grep']) testExamples(`docs/${page}.md`, FILES)
+testExamples('README.md', FILES)
+for (const page of ['searching', 'glob', 'fuzzy-find', 'grep', 'cache', 'migrating']) {
+  testExamples(`docs/${page}.md`, FILES)
+}

@@ -53,6 +53,12 @@ test('a query may have 1,024 characters, and no more', async () => {
   }
 })
 
+test('an ignore file over 16 MiB is refused, not passed over', async () => {
+  const { root } = makeTree({ 'sub/.gitignore': `*\n${'#'.repeat(16 * MIB)}`, 'sub/a': '' })
+  for (const cache of [false, true]) await assert.rejects(glob({ path: root, pattern: '*', cache }), exceeded(/16 MiB/))
+  assert.equal((await glob({ path: root, pattern: 'a', gitignore: false })).totalMatches, 1)
+})
+
 test('a scan may have maxPaths paths, and no more', async () => {
   const { root } = makeTree(numbered(10, (n) => `d${n}/f`))
   for (const [operation, everything] of Object.entries(EVERYTHING)) {

@@ -42,8 +42,9 @@ pub fn escape_glob(text: &str) -> String {
 /// Reads `text`. Errors show `pattern`, the caller's spelling of it.
 pub(super) fn parse<'a>(text: &'a str, ignore_case: bool, pattern: &str) -> Result<Program<'a>> {
     let mut program = Program::new(text, ignore_case);
-    // These two keep a long run of unclosed groups from being searched once for each.
+    // These keep a long run of unclosed groups from being searched once for each.
     let last_parenthesis = text.rfind(')').unwrap_or(0);
+    let last_bracket = text.rfind(']').unwrap_or(0);
     let mut unclosed_until = 0;
     let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
@@ -68,6 +69,9 @@ pub(super) fn parse<'a>(text: &'a str, ignore_case: bool, pattern: &str) -> Resu
                 program.push(Token::Char(c));
             }
             (_, '?') => program.push(Token::AnyChar),
+            (_, '[') if at >= last_bracket => {
+                return Err(invalid(pattern, r"a `[` is not closed. Add a `]`, or write `\[` for a name".to_owned()));
+            }
             (_, '[') if at >= unclosed_until => match Class::parse(rest, ignore_case) {
                 (Some(class), class_length) => {
                     program.push(Token::Class(Arc::new(class)));

@@ -92,7 +92,7 @@ fn a_bracket_group_is_a_set_or_its_own_text() {
     check("[^/]*[[:digit:]]", &["a1"], &["ab", "1"]);
     check("[]a][a-][\\]]", &["]-]", "aa]"], &["bb]"]);
     check("a[b/c]", &["a[b/c]"], &["ab"]);
-    check("a[", &["a["], &["a"]);
+    assert!(refusal(&["a["], &[]).1.contains(r"`\[`"));
     check(r"[*][?][,][\]", &[r"*?,\"], &[r"[*]?,\", r"a?,\"]);
 }
 
@@ -223,7 +223,7 @@ fn large_and_ambiguous_patterns_still_answer() {
     check("f{1..10000}.txt", &["f1.txt", "a/f10000.txt"], &["f0.txt"]);
     check("*-{1..10000}-*.log", &["a-77-b.log"], &["a-0-b.log", ".a-77-b.log"]);
     check(&format!("{}z", "{a,".repeat(9_000)), &["a", "z"], &["b"]);
-    check(&"[".repeat(65_000), &[], &["["]);
+    check(&("[".repeat(65_000) + "/]"), &[], &["["]);
     let (name, path) = ("a".repeat(250), "a/".repeat(200));
     check(&format!("{}b*", "*a".repeat(100)), &[&format!("{name}b")], &[&name]);
     check(&format!("{}b", "**/a/".repeat(100)), &[&format!("{path}b")], &[&format!("{path}c")]);
