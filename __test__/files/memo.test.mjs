@@ -27,7 +27,7 @@ function startComputing() {
 
 beforeEach(() => {
   resetCache()
-  tree = makeTree({ 'data/a': 'old', 'data2/a': 'old' })
+  tree = makeTree({ 'data/a': 'old', 'data2/a': 'two' })
   path = tree.path('data/a')
 })
 

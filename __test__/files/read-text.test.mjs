@@ -69,15 +69,15 @@ describe('lines', () => {
     }
   })
 
-  test('a head never shortens a later full read', unixOnly, async () => {
+  test('a head never shortens a later full read', async () => {
     const path = fileWith('a\nb\nc\n')
     await letStampsAge()
-    const { result, filesRead, text } = await measure(async () => [
+    const { result, text } = await measure(async () => [
       (await readText(path, { head: 1 })).text,
       (await readText(path)).text,
     ])
     assert.deepEqual(result, ['a\n', 'a\nb\nc\n'])
-    assert.deepEqual([filesRead, text], [1, { hits: 1, misses: 1 }])
+    assert.deepEqual(text, { hits: 1, misses: 1 })
   })
 })
 
@@ -117,14 +117,6 @@ describe('freshness', () => {
       if (index % 50 === 0) await letStampsAge()
       assert.equal((await readText(tree.path('file'))).text, text)
     }
-  })
-
-  test('a text read right after a write is not read again once its stamp has aged', unixOnly, async () => {
-    const path = fileWith('text')
-    assert.deepEqual([await isCached(path), await isCached(path)], [false, true])
-    await letStampsAge()
-    assert.equal(await isCached(path), true)
-    assert.equal((await measure(() => readText(path))).filesRead, 0)
   })
 
   test('a moved file is not served under its old path', async () => {

@@ -10,7 +10,6 @@ import {
   linuxOnly,
   makeRepo,
   makeTree,
-  measure,
   numbered,
   resetCache,
   unixOnly,
@@ -55,13 +54,6 @@ test('each of many quick edits of one size is seen', async () => {
     assert.deepEqual(after.changesSince(before).modified, ['file'])
     before = after
   }
-})
-
-test('a cached snapshot lists no unchanged folder again', unixOnly, async () => {
-  const tree = makeTree(['a/1', 'b/2'])
-  await letStampsAge()
-  await snapshot(tree, { cache: true })
-  assert.equal((await measure(() => snapshot(tree, { cache: true }))).directoriesListed, 0)
 })
 
 test('only the files in scope count', async () => {

@@ -97,7 +97,7 @@ pub fn listing() -> Listing {
 /// Every stored field of a listing.
 pub fn describe(listing: &Listing) -> String {
     let mut text = format!("{:?}\n", listing.surroundings.witnesses);
-    for Node { dir, .. } in listing.root.descendants() {
+    for Node { dir, .. } in listing.root.descendants(|_| true) {
         let Proof { stamp, inode, via, markers, inherited_rules, rules, witnesses, reaches, .. } = &dir.proof;
         let entries = dir.entries.iter().enumerate().map(|(at, it)| (dir.os_name(at), it.file_type, it.is_link));
         let content = (&dir.path, &dir.location, dir.failure, entries.collect::<Vec<_>>(), &dir.details);
