@@ -8,7 +8,7 @@ use super::super::{listing_format, memos, shards};
 use super::sample;
 use super::version_1::stored_files;
 use crate::disk::{Decoder, Encoder};
-use crate::listing::{Found, ScanDetail, ScanKey, Selection};
+use crate::listing::{Found, ScanDetail, ScanKey, Selection, Source};
 use crate::path_filter::PathFilter;
 use crate::signature::Query;
 
@@ -65,7 +65,7 @@ proptest! {
         for key in [sample::key(), minimal] {
             let Some(listing) = listing_format::decode(&mut Decoder(&content), &key, &sample::env()) else { continue };
             let everything = PathFilter::everything().unwrap();
-            let mut selection = Selection::new(&listing.root, &everything, &|| panic!("a directory is missing"));
+            let mut selection = Selection::new(Source::Listing(&listing), &everything);
             while let Some(found) = selection.next().unwrap() {
                 let Found::Span(span) = found else { continue };
                 for path in span.matches().map(|index| span.dir.path_of(index)) {
