@@ -14,6 +14,7 @@ import {
   outcomeOf,
   resetCache,
   seededRandom,
+  stampsSaveWork,
 } from '../support/index.mjs'
 
 // K, ſ, Å and the three sigmas fold to letters of another length or number.
@@ -85,7 +86,7 @@ for (let seed = 0; seed < 3; seed++) {
     })
     assert.ok(expected.filter(({ result }) => result.totalMatches > 0).length > 200, 'most queries should match')
     assert.ok(
-      filesRead < 0.75 * queries.length * texts.length,
+      !stampsSaveWork || filesRead < 0.75 * queries.length * texts.length,
       `signatures saved too little: ${filesRead} files were read`,
     )
   })

@@ -5,6 +5,9 @@ import { startOtherProcess } from './other-process.mjs'
 export const isWindows = process.platform === 'win32'
 export const isLinux = process.platform === 'linux'
 
+/** Without a ctime, which Windows lacks, repair and signatures save no work. */
+export const stampsSaveWork = !isWindows
+
 export const unixOnly = { skip: isWindows && 'needs Unix' }
 export const linuxOnly = { skip: !isLinux && 'needs Linux' }
 export const nodeOnly = { skip: Boolean(process.versions.bun) && 'needs Node' }
