@@ -1,6 +1,6 @@
 //! Finds the directories of a listing that no longer agree with the disk.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::ptr;
 use std::sync::atomic::Ordering;
 
@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::Plan;
 use crate::listing::{Dir, Listing, Node};
+use crate::prefetch::prefetch;
+use crate::stamp::Stamp;
 use crate::sys::{self, Links, OpenDir};
 use crate::{Result, SkipReason, pool};
 
@@ -51,14 +53,18 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     let mut next = 0;
     while let Some(&(node, _)) = nodes.get(next) {
         nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
-        if !is_vouched_for(&node.dir) {
+        if plan.watcher.is_none() || !is_vouched_for(&node.dir) {
             suspects.push(next);
         }
         next += 1;
     }
 
+    let root = Root { location: &plan.key.root, handle: OpenDir::locate(&plan.key.root).ok() };
     let changed = pool::map_chunks(&suspects, DIRS_PER_TASK, |chunk| {
-        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &nodes[index].0.dir);
+        let dir = |index: usize| &*nodes[index].0.dir;
+        chunk.iter().for_each(|&index| prefetch(&dir(index).proof));
+        chunk.iter().for_each(|&index| prefetch(dir(index).location.as_os_str()));
+        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &root, dir(index));
         chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
     });
     plan.check_cancelled()?;
@@ -84,6 +90,23 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     Ok(changes)
 }
 
+/// Spares the kernel the way from `/` to the root, for each directory under it.
+struct Root<'a> {
+    location: &'a Path,
+    handle: Option<OpenDir>,
+}
+
+impl Root<'_> {
+    fn stamp_of(&self, location: &Path) -> Option<Stamp> {
+        let relative = || location.to_str()?.strip_prefix(self.location.to_str()?)?.strip_prefix(MAIN_SEPARATOR);
+        let meta = match self.handle.as_ref().zip(relative()) {
+            Some((handle, relative)) => handle.stat(relative.as_ref(), Links::Follow),
+            None => sys::stat(location, Links::Follow),
+        };
+        meta.ok().map(|meta| meta.stamp)
+    }
+}
+
 fn bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_encoded_bytes()
 }
@@ -101,7 +124,7 @@ fn is_entrance(dir: &Dir) -> bool {
     dir.depth == 0 || dir.proof.via.is_some()
 }
 
-fn is_current(plan: Plan, dir: &Dir) -> bool {
+fn is_current(plan: Plan, root: &Root, dir: &Dir) -> bool {
     let proof = &dir.proof;
     if proof.via.as_ref().is_some_and(|link| !dunce::canonicalize(link).is_ok_and(|target| target == dir.location)) {
         return false;
@@ -122,7 +145,7 @@ fn is_current(plan: Plan, dir: &Dir) -> bool {
 
     let version = proof.version();
     let quiet = proof.verified.is(version);
-    let stamp = || sys::stat(&dir.location, Links::Follow).ok().map(|meta| meta.stamp);
+    let stamp = || root.stamp_of(&dir.location);
     let same_entries = if quiet {
         !is_entrance(dir)
             || stamp().is_some_and(|stamp| stamp.inode == proof.inode && proof.stamp.is_none_or(|old| old == stamp))
