@@ -55,14 +55,23 @@ impl Packer {
         if text.len() > MAX_STRING_UNITS && utf16_len(&text) > MAX_STRING_UNITS {
             return Err(Error::LimitExceeded("The result is over the limit of 512 MiB".to_owned()));
         }
-        let text = if text.is_ascii() { Text::Ascii(text) } else { Text::Wide(text.encode_utf16().collect()) };
+        let text = if text.is_ascii() { Text::Ascii(text) } else { Text::Wide(utf16(&text)) };
         Ok(Packed::Value { text, numbers })
     }
 }
 
 #[inline]
 fn utf16_len(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.encode_utf16().count() }
+    // A character's first byte stands for one unit, or for two if it starts four bytes.
+    let units = |byte: u8| usize::from(byte & 0xC0 != 0x80) + usize::from(byte >= 0xF0);
+    if text.is_ascii() { text.len() } else { text.bytes().map(units).sum() }
+}
+
+fn utf16(text: &str) -> Vec<u16> {
+    let mut units = vec![0; text.len()];
+    let len = encoding_rs::mem::convert_str_to_utf16(text, &mut units);
+    units.truncate(len);
+    units
 }
 
 pub enum Text {
