@@ -44,6 +44,11 @@ impl Signatures<'_> {
         signed.inspect(|signed| shelf.save(location, signed))
     }
 
+    /// For signatures that the search reached by another way than [`Self::of`].
+    pub fn note_use(&self, dir: &Dir, signed: &Arc<SignedDir>) {
+        self.shelf.as_ref().inspect(|shelf| shelf.save(dir.location.as_os_str(), signed));
+    }
+
     /// Counts the bytes of signatures that the search has met or made.
     pub fn count(&self, bytes: usize) {
         self.used.fetch_add(bytes, Ordering::Relaxed);

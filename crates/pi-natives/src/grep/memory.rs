@@ -1,6 +1,7 @@
 //! What a cached grep knows about files without reading them, and what it learns from those that it reads.
 
 use std::ffi::OsStr;
+use std::ops::Range;
 use std::ptr;
 use std::sync::Arc;
 
@@ -8,8 +9,9 @@ use parking_lot::Mutex;
 
 use super::Request;
 use super::file::TextObserver;
+use super::sift::{self, Sifted};
 use crate::fs_cache::Signatures;
-use crate::listing::{Dir, Found, Span};
+use crate::listing::{Dir, Found};
 use crate::pool;
 use crate::scope::Scope;
 use crate::signature::{Query, Signed, SignedDir, Signer};
@@ -21,14 +23,13 @@ const DIRS_PER_TASK: usize = 64;
 pub(super) struct Recalled {
     signed: Arc<SignedDir>,
     /// Where the next file is expected.
-    place: usize,
-    count: usize,
+    rank: usize,
 }
 
 impl Recalled {
     #[inline]
     pub fn find(&mut self, name: &OsStr) -> Option<Signed<'_>> {
-        self.signed.find(name.as_encoded_bytes(), &mut self.place)
+        self.signed.find(name.as_encoded_bytes(), &mut self.rank)
     }
 }
 
@@ -38,6 +39,7 @@ pub(super) struct Memory<'a> {
     /// `None` if the pattern can rule out no text.
     query: Option<Query>,
     is_live: bool,
+    /// Under `'live'`, an empty part marks a directory whose files were looked at one by one.
     learnt: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
 }
 
@@ -57,23 +59,27 @@ impl<'a> Memory<'a> {
         dir.proof.version().filter(|_| self.is_live)
     }
 
-    /// What is known about each span of a task. All are looked up at once, so that their waits for memory overlap.
-    pub fn recall(&self, task: &[Found]) -> Vec<Option<Recalled>> {
-        let recall = |Span { dir, entries, .. }: &Span| {
-            let signed = self.signatures.of(dir)?;
-            let place =
-                if entries.start == 0 { 0 } else { signed.place_of(dir.os_name(entries.start).as_encoded_bytes()) };
-            signed.prefetch(place);
-            Some(Recalled { signed, place, count: entries.len() })
-        };
+    /// A verdict for each entry of a task, or none at all.
+    pub fn sift(&self, task: &[Found]) -> Vec<Sifted> {
+        let Some(query) = self.query.as_ref().filter(|_| self.is_live) else { return Vec::new() };
         let spans = task.iter().filter_map(|found| if let Found::Span(span) = found { Some(span) } else { None });
-        spans.map(recall).collect()
+        let mut used = 0;
+        let verdicts = sift::sift(&spans.collect::<Vec<_>>(), query, |dir, signed, bytes| {
+            self.signatures.note_use(dir, signed);
+            used += bytes;
+        });
+        self.signatures.count(used);
+        verdicts
     }
 
-    pub fn prefetch(&self, Recalled { signed, place, count }: &Recalled) {
+    /// What is known about the files of `dir`, of which `entries` are about to be tested.
+    pub fn recall(&self, dir: &Dir, entries: Range<usize>) -> Option<Recalled> {
+        let signed = self.signatures.of(dir)?;
+        let rank = signed.rank_of(dir.os_name(entries.start).as_encoded_bytes());
         if let Some(query) = &self.query {
-            signed.signatures(*place, *count).for_each(|signature| query.prefetch(signature));
+            signed.signatures(rank, entries.len()).for_each(|signature| query.prefetch(signature));
         }
+        Some(Recalled { signed, rank })
     }
 
     #[inline]
@@ -84,7 +90,7 @@ impl<'a> Memory<'a> {
     /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
     pub fn note(&self, dir: &Arc<Dir>, learnt: &mut SignedDir, recalled_bytes: usize) {
         self.signatures.count(recalled_bytes);
-        if !learnt.is_empty() {
+        if !learnt.is_empty() || self.version(dir).is_some() {
             // A copy has no spare capacity, and the thread keeps its buffers.
             let part = SignedDir::new(learnt.iter().collect());
             learnt.clear();
@@ -105,8 +111,15 @@ impl Drop for Memory<'_> {
         let dirs: Vec<_> = learnt.chunk_by_mut(|(a, _), (b, _)| Arc::ptr_eq(a, b)).map(Mutex::new).collect();
         pool::map_chunks(&dirs, DIRS_PER_TASK, |dirs| {
             for mut parts in dirs.iter().map(Mutex::lock) {
-                let signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();
-                self.signatures.keep(&parts[0].0, signed);
+                let mut signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();
+                signed.retain(|part| !part.is_empty());
+                let dir = &parts[0].0;
+                if !signed.is_empty() {
+                    self.signatures.keep(dir, signed);
+                }
+                if let Some(signed) = self.version(dir).and_then(|_| self.signatures.of(dir)) {
+                    sift::vouch(dir, &signed);
+                }
             }
         });
     }

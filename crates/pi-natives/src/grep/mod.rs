@@ -8,6 +8,7 @@ mod file_types;
 mod memory;
 mod options;
 mod pattern;
+mod sift;
 mod tally;
 mod tree;
 mod worker;

@@ -2,12 +2,13 @@
 
 use std::cell::LazyCell;
 use std::ffi::OsStr;
-use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::{io, iter};
 
 use super::Request;
 use super::file::{FileSearcher, Outcome, TextObserver};
-use super::memory::{Memory, Recalled, Signing};
+use super::memory::{Memory, Signing};
+use super::sift::Sifted;
 use crate::listing::{Entry, FileType, Found, Span};
 use crate::signature::{Signed, SignedDir};
 use crate::stamp::Moment;
@@ -72,6 +73,8 @@ struct Candidate<'a> {
     known: Option<Signed<'a>>,
     /// Of its directory, read before the file is looked at.
     version: Option<Version>,
+    /// Sifting has tested its signature already.
+    is_signed: bool,
 }
 
 impl Candidate<'_> {
@@ -133,15 +136,12 @@ impl<'a> Worker<'a> {
 
     /// Searches `task`, and empties it. Findings that grow large go to `hand_over` on the way.
     pub fn search(&mut self, task: &mut Vec<Found>, hand_over: impl Fn(Findings)) -> Findings {
-        let mut recalled = self.memory.map(|memory| memory.recall(task)).unwrap_or_default().into_iter();
+        let sifted = self.memory.map(|memory| memory.sift(task)).unwrap_or_default();
+        let mut sifted = sifted.into_iter().chain(iter::repeat(Sifted::Unknown));
         for found in task.drain(..) {
             match found {
                 Found::Span(span) => {
-                    let known = recalled.next().flatten();
-                    if let Some((memory, Some(next))) = self.memory.zip(recalled.as_slice().first()) {
-                        memory.prefetch(next);
-                    }
-                    self.search_span(&span, known, &hand_over);
+                    self.search_span(&span, &mut sifted, &hand_over);
                 }
                 Found::Skipped(reason, path) => self.findings.push(path.to_owned(), Outcome::Skipped(reason)),
             }
@@ -156,21 +156,34 @@ impl<'a> Worker<'a> {
         std::mem::take(&mut self.findings)
     }
 
-    fn search_span(&mut self, span: &Span, mut recalled: Option<Recalled>, hand_over: &impl Fn(Findings)) {
-        let dir = span.dir;
+    fn search_span(&mut self, span: &Span, sifted: impl Iterator<Item = Sifted>, hand_over: &impl Fn(Findings)) {
+        let (dir, types) = (span.dir, self.request.types.as_ref());
+        let takes_all = types.is_none() && span.admits_all();
+        let is_taken =
+            |entry| span.admits(entry, FileType::File) && types.is_none_or(|types| types.matches(dir.name(entry)));
         let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
         let version = self.memory.and_then(|memory| memory.version(dir));
+        // `None` until a file is looked at for which sifting had no signature.
+        let mut recalled = None;
         let mut recalled_bytes = 0;
-        for index in span.matches() {
-            let entry = dir.entries[index];
-            let is_of_type = || self.request.types.as_ref().is_none_or(|types| types.matches(dir.name(entry)));
-            if entry.file_type != FileType::File || !is_of_type() {
+        for (index, sifted) in span.entries.clone().zip(sifted) {
+            if sifted == Sifted::NoFile || !(takes_all || is_taken(dir.entries[index])) {
                 continue;
             }
-            let name = dir.os_name(index);
-            let known = recalled.as_mut().and_then(|recalled| recalled.find(name));
+            if sifted == Sifted::RuledOut {
+                self.findings.searched += 1;
+                continue;
+            }
+            let (entry, name) = (dir.entries[index], dir.os_name(index));
+            if entry.file_type != FileType::File {
+                continue;
+            }
+            let memory = self.memory.filter(|_| sifted == Sifted::Unknown);
+            let known = memory.and_then(|memory| {
+                recalled.get_or_insert_with(|| memory.recall(dir, index..span.entries.end)).as_mut()?.find(name)
+            });
             recalled_bytes += known.map_or(0, |known| known.bytes());
-            let file = Candidate { entry, name, known, version };
+            let file = Candidate { entry, name, known, version, is_signed: sifted == Sifted::MayMatch };
             match self.recall(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle)) {
                 Verdict::Gone => {}
                 Verdict::NoMatch => self.findings.searched += 1,
@@ -187,7 +200,7 @@ impl<'a> Worker<'a> {
                 }
             }
         }
-        if let Some(memory) = self.memory {
+        if let Some(memory) = self.memory.filter(|_| recalled.is_some()) {
             memory.note(dir, &mut self.learnt, recalled_bytes);
         }
     }
@@ -223,7 +236,7 @@ impl<'a> Worker<'a> {
         };
         self.reads += 1;
 
-        let is_news = !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
+        let is_news = !file.is_signed && !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
         let stamp = moment.filter(|_| is_news).and_then(|moment| meta.stamp.settled(moment));
         let observer = stamp.map(|_| self.signing.get_or_insert_with(Signing::new) as &mut dyn TextObserver);
         let allow_binary = self.request.options.binary;

@@ -2,10 +2,13 @@ use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use parking_lot::Mutex;
+
 use super::Proof;
 use crate::SkipReason;
 use crate::path_filter::Extensions;
 use crate::prefetch::prefetch;
+use crate::signature::Vouched;
 use crate::sys::{Kind, Links, Meta, OpenDir};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +90,8 @@ pub(crate) struct Dir {
     pub raw_names: Vec<(u32, OsString)>,
     /// A word for each entry, which the fuzzy search fills on first use.
     pub masks: OnceLock<Box<[u64]>>,
+    /// Filled by a grep under `'live'`.
+    pub vouched: Mutex<Option<Vouched>>,
     /// Its canonical path.
     pub location: PathBuf,
     pub proof: Proof,
@@ -147,7 +152,6 @@ impl Dir {
     pub fn prefetch(&self) {
         prefetch(&*self.entries);
         prefetch(&*self.names);
-        prefetch(self.location.as_os_str());
     }
 
     /// Its own path, as results give it.
@@ -167,7 +171,7 @@ impl Dir {
         Some(Detail { lone: detail.lone && !entry.is_link, ..detail })
     }
 
-    /// The memory that it holds, the lazy masks included.
+    /// The memory that it holds, with a word for each entry that a search may add.
     pub fn bytes(&self) -> usize {
         size_of::<(Self, [u64; 2])>()
             + self.path.len()

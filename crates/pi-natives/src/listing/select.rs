@@ -44,6 +44,10 @@ impl Span<'_> {
         entries.filter(|&(_, &entry)| self.admits(entry, entry.file_type)).map(|(index, _)| index)
     }
 
+    pub fn admits_all(&self) -> bool {
+        self.filter.matches_all(&self.cursor)
+    }
+
     /// Whether the filter matches an entry of this directory, taken as `file_type`.
     #[inline]
     pub fn admits(&self, entry: Entry, file_type: FileType) -> bool {
@@ -106,7 +110,7 @@ impl<'a> Selection<'a> {
             };
             let child = &children[frame.next_subdir];
             frame.next_subdir += 1;
-            prefetch_ahead(&children[frame.next_subdir..]);
+            prefetch_ahead(&children[frame.next_subdir..], !self.filter.matches_all(&frame.cursor));
             let summary = child.get().and_then(|node| node.summary.get());
             if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
                 continue;
@@ -131,9 +135,9 @@ impl<'a> Selection<'a> {
 
 /// Each step down to a directory's names waits for the one before, so three siblings are at different steps.
 #[inline]
-fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>]) {
+fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>], needs_names: bool) {
     let sibling = |index: usize| siblings.get(index)?.get();
-    sibling(0).inspect(|node| node.dir.prefetch());
+    sibling(0).filter(|_| needs_names).inspect(|node| node.dir.prefetch());
     sibling(1).inspect(|node| prefetch(&*node.dir));
     sibling(2).inspect(|node| prefetch(&***node));
 }

@@ -142,6 +142,12 @@ impl PathFilter {
         at.include.outlook.admits(name) && self.matches_in_full(at, name, is_dir)
     }
 
+    /// Whether every name in the folder matches.
+    #[inline]
+    pub fn matches_all(&self, at: &Cursor) -> bool {
+        at.include.outlook.all && at.exclude.is_empty() && self.include.wildcards_see(".")
+    }
+
     fn matches_in_full(&self, at: &Cursor, name: &str, is_dir: bool) -> bool {
         let mut folded = Folded::default();
         let name = folded.of(name, self.ignore_case);

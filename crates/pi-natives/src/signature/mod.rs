@@ -28,10 +28,12 @@ mod signer;
 mod table;
 #[cfg(test)]
 mod tests;
+mod vouched;
 
 pub(crate) use query::Query;
 pub(crate) use signed_dir::{Signed, SignedDir};
 pub(crate) use signer::Signer;
+pub(crate) use vouched::{Place, Vouched};
 
 /// The version of the format. Stored signatures of another version must not be used.
 pub(crate) const FORMAT: u32 = 2;

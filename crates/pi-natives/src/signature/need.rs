@@ -42,6 +42,11 @@ impl Need {
         self.slots.is_empty() && self.choices.is_empty()
     }
 
+    /// The slots that every match sets.
+    pub fn slots(&self) -> &[u16] {
+        &self.slots
+    }
+
     /// The slots that are tested for nearly every text.
     pub fn first_slots(&self) -> Vec<u16> {
         match self.choices.first() {

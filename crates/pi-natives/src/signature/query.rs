@@ -9,6 +9,9 @@ use crate::prefetch::prefetch;
 /// An average signature spans fewer cache lines than this.
 const MAX_PREFETCHES: usize = 16;
 
+/// After this many slots, few candidates are left.
+const MAX_SIFTED_SLOTS: usize = 6;
+
 /// What a regex needs of a file's signature.
 pub(crate) struct Query {
     /// For ASCII texts. It is the stricter: there, a `k` that ignores case cannot be the Kelvin sign.
@@ -33,6 +36,27 @@ impl Query {
             Some(bitset) => self.ascii.holds(&|slot| bitset.has(slot)),
             None => Blocks::parse(signature).is_none_or(|blocks| self.may_match_blocks(&blocks)),
         }
+    }
+
+    /// Keeps the candidates whose signatures may match. It tests one slot at a time in all of them, so that the loads
+    /// overlap and each slot is read only in those that the earlier ones left.
+    pub fn keep_possible<T: Copy>(&self, candidates: &mut Vec<(T, &[u8])>) {
+        for &slot in self.ascii.slots().iter().take(MAX_SIFTED_SLOTS) {
+            for (_, signature) in candidates.iter() {
+                prefetch(Bitset::new(signature).map_or(&signature[0], |bitset| bitset.byte(slot)));
+            }
+            let mut kept = 0;
+            for index in 0..candidates.len() {
+                // Without a branch, which could not be predicted.
+                candidates[kept] = candidates[index];
+                kept += usize::from(Bitset::new(candidates[kept].1).is_none_or(|bitset| bitset.has(slot)));
+            }
+            candidates.truncate(kept);
+        }
+        for (_, signature) in candidates.iter() {
+            self.prefetch(signature);
+        }
+        candidates.retain(|(_, signature)| self.may_match(signature));
     }
 
     /// Starts loading what [`Query::may_match`] will read of `signature`.

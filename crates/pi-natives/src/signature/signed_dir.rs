@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::Place;
 use crate::disk::SavedIn;
-use crate::prefetch::prefetch;
 use crate::stamp::Stamp;
 use crate::watch::Verified;
 
@@ -78,12 +78,6 @@ impl SignedDir {
         self.signatures.clear();
     }
 
-    /// Starts to load what a look-up at `place` needs.
-    pub fn prefetch(&self, place: usize) {
-        prefetch(&self.records[place..]);
-        prefetch(&*self.names);
-    }
-
     pub fn is_empty(&self) -> bool {
         self.records.is_empty()
     }
@@ -93,22 +87,33 @@ impl SignedDir {
     }
 
     /// Where `name` is, or would be.
-    pub fn place_of(&self, name: &[u8]) -> usize {
+    pub fn rank_of(&self, name: &[u8]) -> usize {
         self.records.partition_point(|record| self.name(record) < name)
     }
 
-    /// The signatures of up to `count` files, from `place` on.
-    pub fn signatures(&self, place: usize, count: usize) -> impl Iterator<Item = &[u8]> {
-        self.records[place..].iter().take(count).map(|record| self.signature(record))
+    /// The signatures of up to `count` files, from the one at `rank` on.
+    pub fn signatures(&self, rank: usize, count: usize) -> impl Iterator<Item = &[u8]> {
+        self.records[rank..].iter().take(count).map(|record| self.signature(record))
     }
 
-    /// `hint` is the place where the name is expected, and is moved past it.
+    /// `hint` is the rank at which the name is expected, and is moved past it.
     #[inline]
     pub fn find(&self, name: &[u8], hint: &mut usize) -> Option<Signed<'_>> {
         let is_next = self.records.get(*hint).is_some_and(|record| self.name(record) == name);
         let index = if is_next { *hint } else { self.position(name)? };
         *hint = index + 1;
         self.view(&self.records[index])
+    }
+
+    /// `signature` must be one of this directory's.
+    pub fn place_of_signature(&self, signature: &[u8]) -> Place {
+        let start = u32::try_from(signature.as_ptr().addr() - self.signatures.as_ptr().addr());
+        start.map_or(Place::UNKNOWN, |start| Place { start, len: signature.len() as u32 })
+    }
+
+    #[inline]
+    pub fn signature_at(&self, Place { start, len }: Place) -> Option<&[u8]> {
+        (len > 0).then(|| &self.signatures[start as usize..][..len as usize])
     }
 
     pub fn forget(&self, name: &[u8]) {

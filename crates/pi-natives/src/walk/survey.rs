@@ -62,8 +62,12 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     let root = Root { location: &plan.key.root, handle: OpenDir::locate(&plan.key.root).ok() };
     let changed = pool::map_chunks(&suspects, DIRS_PER_TASK, |chunk| {
         let dir = |index: usize| &*nodes[index].0.dir;
-        chunk.iter().for_each(|&index| prefetch(&dir(index).proof));
-        chunk.iter().for_each(|&index| prefetch(dir(index).location.as_os_str()));
+        for &index in chunk {
+            prefetch(&dir(index).proof);
+        }
+        for &index in chunk {
+            prefetch(dir(index).location.as_os_str());
+        }
         let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &root, dir(index));
         chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
     });

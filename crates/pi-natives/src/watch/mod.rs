@@ -63,6 +63,10 @@ pub(crate) struct Watch {
 }
 
 impl Watch {
+    pub fn prefetch(&self) {
+        crate::prefetch::prefetch(&*self.version);
+    }
+
     /// `None` once the watch has ended.
     pub fn version(&self) -> Option<Version> {
         Some(self.version.load(Ordering::Acquire)).filter(|&version| version != NO_VERSION).map(Version)
