@@ -11,16 +11,22 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::thread;
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::{Condvar, Mutex, MutexGuard};
+
+use crate::sys::{Cores, ThreadId};
 
 /// Beyond this, threads mostly contend for the kernel's directory cache.
 const MAX_THREADS: usize = 12;
+
+/// About 0.2 ms.
+const MAX_SPINS: usize = 10_000;
 
 type Work<'a> = &'a (dyn Fn() + Sync);
 
 struct Job {
     state: Mutex<JobState>,
     left: Condvar,
+    cores: Cores,
 }
 
 struct JobState {
@@ -30,8 +36,13 @@ struct JobState {
     panic: Option<Box<dyn Any + Send>>,
 }
 
-/// One ticket for each helper that a job could use.
-static TICKETS: Mutex<VecDeque<Arc<Job>>> = Mutex::new(VecDeque::new());
+struct Board {
+    /// One for each helper that a job could use.
+    tickets: VecDeque<Arc<Job>>,
+    sleepers: Vec<ThreadId>,
+}
+
+static BOARD: Mutex<Board> = Mutex::new(Board { tickets: VecDeque::new(), sleepers: Vec::new() });
 static TICKET_ADDED: Condvar = Condvar::new();
 
 static HELPERS: LazyLock<usize> = LazyLock::new(|| {
@@ -48,19 +59,27 @@ pub(crate) fn run(max_helpers: usize, work: Work) {
     // same lock. This function clears the one and waits for the other to reach 0 before it returns or unwinds.
     let shared = unsafe { std::mem::transmute::<Work<'_>, Work<'static>>(work) };
     let state = Mutex::new(JobState { work: Some(shared), helping: 0, panic: None });
-    let job = Arc::new(Job { state, left: Condvar::new() });
-    TICKETS.lock().extend(std::iter::repeat_n(Arc::clone(&job), max_helpers.min(*HELPERS)));
+    let mut board = BOARD.lock();
+    let job = Arc::new(Job { state, left: Condvar::new(), cores: Cores::steer_away(&board.sleepers) });
+    board.tickets.extend(std::iter::repeat_n(Arc::clone(&job), max_helpers.min(*HELPERS)));
+    drop(board);
     TICKET_ADDED.notify_all();
 
     let own = panic::catch_unwind(AssertUnwindSafe(work));
 
-    TICKETS.lock().retain(|ticket| !Arc::ptr_eq(ticket, &job));
+    BOARD.lock().tickets.retain(|ticket| !Arc::ptr_eq(ticket, &job));
     let mut state = job.state.lock();
     state.work = None;
     job.left.wait_while(&mut state, |state| state.helping > 0);
     if let Some(payload) = own.err().or(state.panic.take()) {
         panic::resume_unwind(payload);
     }
+}
+
+/// Takes a lock that is held for some tens of microseconds. Sleeping for it would cost far more: see [`Cores`].
+pub(crate) fn lock_awake<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    let mut attempts = (0..MAX_SPINS).inspect(|_| std::hint::spin_loop());
+    attempts.find_map(|_| mutex.try_lock()).unwrap_or_else(|| mutex.lock())
 }
 
 /// Parts `0..count` into chunks, and folds them into one state for each thread that takes part.
@@ -99,18 +118,22 @@ pub(crate) fn map_chunks<'a, T: Sync, R: Send>(
 }
 
 fn help() {
+    let me = ThreadId::current();
     loop {
-        let mut tickets = TICKETS.lock();
-        let Some(job) = tickets.pop_front() else {
-            TICKET_ADDED.wait(&mut tickets);
+        let mut board = BOARD.lock();
+        let Some(job) = board.tickets.pop_front() else {
+            board.sleepers.push(me);
+            TICKET_ADDED.wait(&mut board);
+            board.sleepers.retain(|sleeper| *sleeper != me);
             continue;
         };
-        drop(tickets);
+        drop(board);
+        job.cores.adopt();
 
         let mut state = job.state.lock();
         let Some(work) = state.work else { continue };
         state.helping += 1;
-        let outcome = parking_lot::MutexGuard::unlocked(&mut state, || panic::catch_unwind(AssertUnwindSafe(work)));
+        let outcome = MutexGuard::unlocked(&mut state, || panic::catch_unwind(AssertUnwindSafe(work)));
         state.helping -= 1;
         state.panic = state.panic.take().or(outcome.err());
         job.left.notify_one();

@@ -27,7 +27,7 @@ pub(super) fn search(selection: Selection, scope: &Scope, request: &Request) -> 
             Worker::new(request, memory.as_ref(), &scope.cache.counters.files_read, rows_per_file, &merge.stop);
         let mut task = Vec::new();
         while !merge.stop.load(Ordering::Relaxed) && !request.cancel.is_cancelled() {
-            let (turn, dealt) = feed.lock().deal(worker.appetite(), &mut task);
+            let (turn, dealt) = pool::lock_awake(&feed).deal(worker.appetite(), &mut task);
             let is_last = task.is_empty() || dealt.is_err();
             let mut findings = worker.search(&mut task, |early| merge.submit(turn, early, false));
             findings.error = findings.error.or(dealt.err());
@@ -97,7 +97,7 @@ impl Merge {
 
     /// Hands over a task's findings. If they are not its last, or the backlog is full, waits for the task's turn.
     fn submit(&self, task: usize, findings: Findings, is_last: bool) {
-        let mut state = self.state.lock();
+        let mut state = pool::lock_awake(&self.state);
         while task != state.turn && (!is_last || state.backlog_bytes + findings.bytes > MAX_BACKLOG_BYTES) {
             if self.stop.load(Ordering::Relaxed) {
                 return;

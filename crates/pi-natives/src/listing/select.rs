@@ -110,12 +110,18 @@ impl<'a> Selection<'a> {
             };
             let child = &children[frame.next_subdir];
             frame.next_subdir += 1;
-            prefetch_ahead(&children[frame.next_subdir..], !self.filter.matches_all(&frame.cursor));
+            prefetch_ahead(&children[frame.next_subdir..], !self.filter.is_everything());
             let summary = child.get().and_then(|node| node.summary.get());
             if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
                 continue;
             }
-            let Some(cursor) = self.filter.enter(&frame.cursor, dir.name_at(subdir.entry as usize)) else { continue };
+            let name = || dir.name_at(subdir.entry as usize);
+            let cursor = if self.filter.is_everything() {
+                Some(frame.cursor.clone())
+            } else {
+                self.filter.enter(&frame.cursor, name())
+            };
+            let Some(cursor) = cursor else { continue };
             let node = loop {
                 match (child.get(), self.source) {
                     (Some(node), _) => break node,

@@ -43,10 +43,18 @@ struct State {
 }
 
 /// The states in force in one folder.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct States {
     ids: Ids,
     pub outlook: Outlook,
+}
+
+impl Clone for States {
+    /// A derived one would copy the ids one by one.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { ids: Ids::from_slice(&self.ids), outlook: self.outlook }
+    }
 }
 
 impl States {

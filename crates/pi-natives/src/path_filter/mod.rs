@@ -46,6 +46,7 @@ pub(crate) struct PathFilter {
     include: Automaton,
     exclude: Automaton,
     ignore_case: bool,
+    is_everything: bool,
     wants_hidden: bool,
     mentions_node_modules: bool,
 }
@@ -99,6 +100,7 @@ impl PathFilter {
             include: include.finish(spec.hidden == Some(true), spec.ignore_case),
             exclude: exclude.finish(true, spec.ignore_case),
             ignore_case: spec.ignore_case,
+            is_everything: spec.include.is_none() && spec.exclude.is_empty() && spec.hidden == Some(true),
             wants_hidden: spec.hidden.is_none() && names_a_dot,
             mentions_node_modules,
         })
@@ -140,6 +142,11 @@ impl PathFilter {
             return true;
         }
         at.include.outlook.admits(name) && self.matches_in_full(at, name, is_dir)
+    }
+
+    /// Whether every path matches, so that one cursor serves all folders.
+    pub fn is_everything(&self) -> bool {
+        self.is_everything
     }
 
     /// Whether every name in the folder matches.

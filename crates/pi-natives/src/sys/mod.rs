@@ -1,5 +1,8 @@
 //! Every call that differs between systems. Both sides offer the same items.
 
+#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "cores.rs")]
+#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "any_core.rs")]
+mod cores;
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "inotify.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "no_events.rs")]
 mod events;
@@ -12,6 +15,7 @@ mod private;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 
+pub(crate) use cores::{Cores, ThreadId};
 pub(crate) use events::Events;
 pub(crate) use private::{check_private_dir, create_private_dir, create_private_file, os_string};
 pub(crate) use system::*;
