@@ -91,6 +91,25 @@ describe('legacy code pages', () => {
     })
   }
 
+  for (const [encoding, ...words] of [
+    ['shift_jis', 'テスト', '設定', '東京', '表示'],
+    ['gbk', '你好', '用户', '错误'],
+    ['euc-kr', '안녕', '테스트'],
+    ['windows-1251', 'да', 'нет', 'Мир', 'мама', 'файл'],
+    ['windows-1255', 'שלום'],
+    ['windows-1252', 'åäö', 'äöü', 'éèà', 'à', 'I’d’ve', '“I’m”', 'l’été', 'ação'],
+  ]) {
+    test(`one word of ${encoding} is enough`, async () => {
+      // Some versions of Node decode Windows-1252 as Latin-1.
+      const bytes = (text) => encode(text, encoding === 'windows-1252' && /[’“]/.test(text) ? 'windows-1254' : encoding)
+      const tree = makeTree(Object.fromEntries(words.map((word, index) => [`f${index}`, bytes(`// ${word}\n`)])))
+      assert.deepEqual(
+        (await grepIn(tree, '^//')).matches.map((match) => [match.line, match.encoding]),
+        words.map((word) => [`// ${word}`, encoding]),
+      )
+    })
+  }
+
   test('an accent far into a file is decoded too', async () => {
     const tree = makeTree({ f: Buffer.from(`${'plain line\n'.repeat(100_000)}un café très chaud\n`, 'latin1') })
     assert.deepEqual(await grepLines(tree, 'café'), ['f:100001:un café très chaud'])

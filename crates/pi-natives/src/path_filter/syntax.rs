@@ -123,7 +123,10 @@ fn extglob(text: &str, pattern: &str) -> Option<Error> {
     let operator = &text[..1];
     let choices = inside.replace('|', ",");
     let advice = match operator {
-        "!" => format!("Write `*` in its place and put `{{{choices}}}` in `exclude`"),
+        "!" => {
+            let unwanted = pattern.replacen(&format!("!({inside})"), &format!("{{{choices}}}"), 1);
+            format!("Write `*` in its place and put `{unwanted}` in `exclude`")
+        }
         "@" => format!("Write `{{{choices}}}`"),
         "?" => format!("Write `{{,{choices}}}`"),
         _ => format!("Write `{{{choices}}}` for one of them, or `*` for any text"),

@@ -1,7 +1,9 @@
 //! Telling a file's encoding from its bytes.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{EUC_KR, Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::brief;
 
 /// This many bad bytes never outweigh a good sequence, which legacy text this short seldom forms by chance.
 const FEW_STRAYS: usize = 3;
@@ -82,15 +84,27 @@ impl Survey {
     }
 
     pub fn verdict(&self) -> &'static Encoding {
-        if self.sequences >= self.strays || (self.sequences > 0 && self.strays <= FEW_STRAYS) {
+        if self.sequences > self.strays {
             return UTF_8;
         }
-        if self.different_letters() < ENOUGH_LETTERS {
-            return WINDOWS_1252;
+        // The sample speaks only for a file that it holds all of.
+        let is_whole = self.sample.len() < SAMPLE_BYTES;
+        if is_whole && let Some(encoding) = brief::plain_reading(&self.sample) {
+            return encoding;
+        }
+        let is_brief_euc = is_whole && brief::is_euc(&self.sample);
+        if !is_brief_euc {
+            if self.sequences == self.strays || (self.sequences > 0 && self.strays <= FEW_STRAYS) {
+                return UTF_8;
+            }
+            if self.different_letters() < ENOUGH_LETTERS {
+                return WINDOWS_1252;
+            }
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        detector.feed(&self.sample, self.sample.len() < SAMPLE_BYTES);
-        detector.guess(None, Utf8Detection::Deny)
+        detector.feed(&self.sample, is_whole);
+        let guess = detector.guess(None, Utf8Detection::Deny);
+        if is_brief_euc && guess == EUC_KR && brief::is_unlikely_korean(&self.sample) { GBK } else { guess }
     }
 
     /// The different bytes beyond ASCII that stand in words. The others are mostly signs, like `£` and `°`.

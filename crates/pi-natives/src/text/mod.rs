@@ -1,5 +1,6 @@
 //! Turning a file into text, in the same way for everything that reads one.
 
+mod brief;
 mod chunks;
 mod detect;
 mod label;

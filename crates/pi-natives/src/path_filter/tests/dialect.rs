@@ -185,6 +185,7 @@ fn errors_show_the_pattern_and_the_way_out() {
         ("*.@(js|ts)", "`{js,ts}`"),
         ("a?(x)", "`{,x}`"),
         ("!(a|b)", "`{a,b}` in `exclude`"),
+        ("src/!(a|b).ts", "`src/{a,b}.ts` in `exclude`"),
         ("!src/+(a)", r"`+\(a\)`"),
         ("../a", "`path`"),
         ("**/../a", "`path`"),
