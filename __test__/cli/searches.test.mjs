@@ -42,6 +42,8 @@ for (const [args, ...lines] of [
   ['grep -e -v -e abc notes.md', '2:-v a.c', '3:abc'],
   ['grep -- -v', 'notes.md:2:-v a.c'],
   ['grep -o f.o src/a.ts', '1:foo', '5:foo', '5:foo'],
+  ['grep -o --column foo src/a.ts', '1:1:foo', '5:1:foo', '5:9:foo'],
+  ['grep -P --sort path --column -B1 (?<=o.)two', 'src/a.ts-4-4', 'src/a.ts:5:5:foo two foo'],
   ['grep -C1 foo src/a.ts', '1:foo one', '2-2', '--', '4-4', '5:foo two foo'],
   ['grep -A1 two|food', 'src/a.ts:5:foo two foo', '--', 'src/b.py:1:food', 'src/b.py-2-next'],
   ['grep --heading one|food', 'src/a.ts', '1:foo one', '', 'src/b.py', '1:food'],

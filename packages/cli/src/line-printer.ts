@@ -6,6 +6,7 @@ export interface Layout {
   /** Replaces the character that follows a path. */
   afterPath?: string
   lineNumbers: boolean
+  columns: boolean
   /** Put `--` between lines that are not neighbours. */
   separatesGroups: boolean
   onlyMatching: boolean
@@ -39,13 +40,14 @@ export class LinePrinter {
 
   #line(path: string, { lineNumber, line, ranges }: Line): string {
     const output = this.#output
-    const { paths, afterPath, lineNumbers, onlyMatching } = this.#layout
+    const { paths, afterPath, lineNumbers, columns, onlyMatching } = this.#layout
     const lead = this.#moveTo(path, lineNumber)
     const mark = ranges ? ':' : '-'
     let label = paths === 'inline' ? this.#shownPath + (afterPath ?? mark) : ''
     if (lineNumbers) label += output.show(String(lineNumber), 'lineNumber') + mark
-    if (!onlyMatching || !ranges) return `${lead}${label}${output.highlight(line, ranges ?? [])}\n`
-    return lead + ranges.map((range) => `${label}${output.show(line.slice(...range), 'match')}\n`).join('')
+    const labelAt = (start = 0) => (columns && ranges ? `${label}${[...line.slice(0, start)].length + 1}:` : label)
+    if (!onlyMatching || !ranges) return `${lead}${labelAt(ranges?.[0]?.[0])}${output.highlight(line, ranges ?? [])}\n`
+    return lead + ranges.map((range) => `${labelAt(range[0])}${output.show(line.slice(...range), 'match')}\n`).join('')
   }
 
   /** Returns the heading or the separator that goes before this line. */

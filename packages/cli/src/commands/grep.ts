@@ -12,6 +12,7 @@ const FLAGS = {
   'ignore-case': { short: 'i', help: 'Ignore case' },
   'smart-case': { short: 'S', help: 'Ignore case unless the pattern has a capital' },
   'case-sensitive': { short: 's', help: 'Respect case (default)' },
+  pcre2: { short: 'P', help: 'No effect: look-around and back-references always work' },
   multiline: { short: 'U', help: 'Let a match span lines' },
   glob: { short: 'g', value: 'GLOB', help: "Search only these files; '!' excludes (repeatable)" },
   type: { short: 't', value: 'TYPE', help: 'Search only one kind of file: js, rust, py...' },
@@ -27,10 +28,12 @@ const FLAGS = {
   'only-matching': { short: 'o', help: 'Print only the matched text' },
   'line-number': { short: 'n', help: 'Show line numbers (default)' },
   'no-line-number': { short: 'N', help: 'Hide line numbers' },
+  column: { help: 'Show the column of the first match, in characters' },
   'with-filename': { short: 'H', help: 'Show paths (default, unless PATH is one file)' },
   'no-filename': { short: 'I', help: 'Hide paths' },
   heading: { help: 'Put a path above its lines (default on a terminal)' },
   'no-heading': { help: 'Put the path on every line' },
+  sort: { value: 'KEY', help: 'path, which is the only order' },
   ...SEARCH_FLAGS,
   // Here -H, -I and -E mean what they mean to ripgrep, not to fd.
   hidden: { short: '.', help: `${SEARCH_FLAGS.hidden.help} (default)` },
@@ -64,6 +67,7 @@ function run(flags: Flags<Name>) {
   const afterPath = flags.has('null') ? '\0' : undefined
   const heading = flags.lastOf('heading', 'no-heading')
   const onlyMatching = flags.has('only-matching')
+  const columns = flags.has('column')
   const end = pathEnd(flags)
   let printer: LinePrinter | undefined
 
@@ -79,6 +83,7 @@ function run(flags: Flags<Name>) {
       afterPath,
       lineNumbers: flags.lastOf('line-number', 'no-line-number') !== 'no-line-number',
       separatesGroups: Boolean(options.contextBefore || options.contextAfter),
+      columns,
       onlyMatching,
     })
     return printer.print(matches)
@@ -87,13 +92,20 @@ function run(flags: Flags<Name>) {
   return runSearch<GrepMatch>(flags, {
     paths,
     run: (scope, maxCount, output) =>
-      grep({ ...scope, ...options, pattern, maxCount, ranges: output.hasColor || onlyMatching || flags.has('json') }),
+      grep({
+        ...scope,
+        ...options,
+        pattern,
+        maxCount,
+        ranges: output.hasColor || onlyMatching || columns || flags.has('json'),
+      }),
     format,
   })
 }
 
 function optionsOf(flags: Flags<Name>): Omit<GrepOptions, 'pattern'> {
   if (new Set(flags.all('type')).size > 1) throw new UsageError("--type takes one type; for more use -g '*.{js,py}'")
+  flags.choice('sort', ['path'])
   const casing = flags.lastOf('ignore-case', 'smart-case', 'case-sensitive')
   const mode = flags.lastOf('count', 'files-with-matches')
   return {
@@ -110,8 +122,8 @@ function optionsOf(flags: Flags<Name>): Omit<GrepOptions, 'pattern'> {
     contextBefore: flags.count('before-context') ?? flags.count('context'),
     contextAfter: flags.count('after-context') ?? flags.count('context'),
     maxCountPerFile: flags.count('max-count'),
-    // As in ripgrep, 0 is no limit. With -o, a cut line would lose its later matches.
-    maxColumns: flags.has('only-matching') ? undefined : flags.count('max-columns') || undefined,
+    // As in ripgrep, 0 is no limit. A cut line would lose its later matches, and its columns.
+    maxColumns: flags.lastOf('only-matching', 'column') ? undefined : flags.count('max-columns') || undefined,
   }
 }
 
