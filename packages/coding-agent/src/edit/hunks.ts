@@ -8,6 +8,7 @@
 import type { StructuredPatchHunk } from 'diff'
 import { failure } from '../errors.js'
 import { type Line, LineEnds, splitLines } from './line-ends.js'
+import { UNNUMBERED } from './recount.js'
 
 interface HunkLine extends Line {
   sign: string
@@ -24,11 +25,11 @@ export function applyHunks(text: string, hunks: StructuredPatchHunk[], name: str
   let drift = 0
   let keepsOpenEnd = lines.at(-1)?.end === ''
 
-  for (const [index, hunk] of hunks.entries()) {
+  for (const { index, hunk, oldStart } of inOrder(hunks, lines, name)) {
     const hunkLines = readLines(hunk)
     const old = hunkLines.filter(({ sign }) => sign !== '+')
     const endsFile = hunkLines.some(({ end }) => end === '')
-    const expected = hunk.oldStart - 1 + drift
+    const expected = oldStart - 1 + drift
     const start = findPlace(lines, old, endsFile ? Math.max(done, lines.length - old.length) : done, expected)
     if (start === undefined) throw misfit(name, index, lines, old, expected)
 
@@ -41,7 +42,7 @@ export function applyHunks(text: string, hunks: StructuredPatchHunk[], name: str
     pieces.push(lines.slice(done, start), added)
     if (endsFile) keepsOpenEnd = added.at(-1)?.end === ''
     done = start + old.length
-    drift = start - (hunk.oldStart - 1)
+    drift = start - (oldStart - 1)
   }
 
   // A patch that is silent about a missing final line end leaves it missing, whichever line is last now.
@@ -49,6 +50,22 @@ export function applyHunks(text: string, hunks: StructuredPatchHunk[], name: str
   const endOf = ({ end }: Line, index: number) =>
     keepsOpenEnd && index === result.length - 1 ? '' : end || (ends.usual ?? '\n')
   return result.map((line, index) => line.body + endOf(line, index)).join('')
+}
+
+/** The hunks by the line that they start at. One without line numbers must fit in exactly one place. */
+function inOrder(hunks: StructuredPatchHunk[], lines: Line[], name: string) {
+  const placed = hunks.map((hunk, index) => {
+    if (hunk.oldStart !== UNNUMBERED + Number(hunk.oldLines === 0)) return { index, hunk, oldStart: hunk.oldStart }
+    const old = readLines(hunk).filter(({ sign }) => sign !== '+')
+    const first = findPlace(lines, old, 0, 0)
+    if (first !== undefined && first === findPlace(lines, old, 0, lines.length)) {
+      return { index, hunk, oldStart: first + 1 }
+    }
+    const places = first === undefined ? 'nowhere' : 'in several places'
+    const message = `Hunk ${index + 1} has no line numbers, and fits ${places} in ${name}. No file was changed.`
+    throw failure('ERR_PATCH_FAILED', message, name)
+  })
+  return placed.sort((left, right) => left.oldStart - right.oldStart)
 }
 
 function readLines({ lines }: StructuredPatchHunk): HunkLine[] {

@@ -4,6 +4,7 @@ import { parsePatch, type StructuredPatch, type StructuredPatchHunk } from 'diff
 import { failure } from '../errors.js'
 import * as expect from '../expect.js'
 import type { BinaryPatch } from './binary-patch.js'
+import { recounted } from './recount.js'
 import { withoutBom } from './text-file.js'
 
 export interface FilePatch {
@@ -11,6 +12,8 @@ export interface FilePatch {
   /** The same as `to`, except in a rename or a copy. */
   from: string
   to: string
+  /** The file to change instead if `from` does not exist: `f` for `diff -r old new`, which names `old/f` and `new/f`. */
+  otherwise?: string
   hunks: StructuredPatchHunk[]
   /** Git's name for the content that the hunks were made from. */
   oldId?: string
@@ -25,6 +28,8 @@ const NO_FILE = '/dev/null'
 const LINK_MODE = '120000'
 const SUBMODULE_MODE = '160000'
 const GIT_HEADER = 'diff --git '
+/** The date that `diff -N` gives a file that is absent, in any time zone. */
+const EPOCH = /^(?:1970-01-01|1969-12-31) /
 
 export function parseFilePatches(patch: string): FilePatch[] {
   const files = tidied(patch)
@@ -47,30 +52,31 @@ function parseSection(section: string): FilePatch[] {
   const isGit = section.startsWith(GIT_HEADER)
   const binary = isGit ? null : /(?:^|\n)(Binary files .* differ)/.exec(section)
   if (binary) throw invalid(`it does not hold the content of a binary file ("${binary[1]}")`)
-  const entries = parse(section)
-  expectAllChangesRead(section, entries)
+  const mended = recounted(section)
+  const entries = parse(mended)
+  expectAllChangesRead(mended, entries)
   return entries.flatMap((entry, index) => {
     if (isGit && index === 0) return [gitFilePatch(section, entry)]
     if (entry.hunks.length > 0) return [plainFilePatch(entry)]
     if (entry.newFileName === undefined) return []
-    throw invalid(`${entry.newFileName} has no hunk that starts with a line such as "@@ -1,2 +1,3 @@"`)
+    const name = entry.newFileName === NO_FILE ? entry.oldFileName : entry.newFileName
+    throw invalid(`${name} has no hunk that starts with a line such as "@@ -1,2 +1,3 @@"`)
   })
 }
 
 function parse(text: string): StructuredPatch[] {
-  // In a hunk, the parser would blame the line counts for this.
-  const bare = /(?:^|\n)(@@(?! -\d+(?:,\d+)? \+\d+(?:,\d+)? @@).*)/.exec(text)
-  if (bare) throw invalid(`"${bare[1]}" is not a hunk header such as "@@ -1,2 +1,3 @@"`)
   try {
     return parsePatch(text)
   } catch (error) {
     const header = /^(?:diff --git |\+\+\+ ).*/m.exec(text)?.[0]
     const where = header ? `in the part that begins at "${header}": ` : ''
-    throw invalid(`${where}${(error as Error).message.trim()}. Check the line counts in its @@ header`)
+    throw invalid(
+      `${where}${(error as Error).message.trim()}. Send it whole, and check the line counts in its @@ header`,
+    )
   }
 }
 
-/** The parser passes over what follows a hunk's declared length, so a miscounted hunk could be applied in part. */
+/** The parser passes over what follows a line without a sign, so a hunk could be applied in part. */
 function expectAllChangesRead(section: string, entries: StructuredPatch[]): void {
   const isChange = (line: string) => /^[+-]/.test(line) && !/^(?:---|\+\+\+)(?:\s|$)/.test(line)
   const start = section.search(/(?:^|\n)(?:@@|\+\+\+) /)
@@ -80,10 +86,11 @@ function expectAllChangesRead(section: string, entries: StructuredPatch[]): void
   const written = hunks.split('\n').filter(isChange)
   const read = entries.flatMap((entry) => entry.hunks.flatMap(({ lines }) => lines.filter(isChange)))
   const stray = written.find((line, index) => line !== read[index])
-  if (stray !== undefined) throw invalid(`"${stray}" lies outside any hunk. Check the line counts in the @@ header`)
+  if (stray !== undefined)
+    throw invalid(`"${stray}" lies outside any hunk. Start each line of a hunk with ' ', '-' or '+'`)
 }
 
-function plainFilePatch({ oldFileName, newFileName, hunks }: StructuredPatch): FilePatch {
+function plainFilePatch({ oldFileName, newFileName, oldHeader, newHeader, hunks }: StructuredPatch): FilePatch {
   if (!oldFileName || !newFileName) throw invalid('a hunk has no "--- a/path" and "+++ b/path" lines before it')
   const isPrefixed = (name: string, prefix: string) => name === NO_FILE || name.startsWith(prefix)
   const prefixLength = isPrefixed(oldFileName, 'a/') && isPrefixed(newFileName, 'b/') ? 2 : 0
@@ -93,8 +100,16 @@ function plainFilePatch({ oldFileName, newFileName, hunks }: StructuredPatch): F
   }
   if (oldFileName === NO_FILE) return named('add', newFileName === NO_FILE ? '' : to)
   if (newFileName === NO_FILE) return named('delete', from)
-  const isSameFile = ['', '.orig', '.bak', '.old', '~'].some((suffix) => from === to + suffix)
-  return isSameFile ? named('modify', to) : named('rename', from, to)
+  if (from === to && EPOCH.test(newHeader ?? '') && hunks[0]?.newLines === 0) return named('delete', from)
+  if (from === to && EPOCH.test(oldHeader ?? '') && hunks[0]?.oldLines === 0) return named('add', to)
+  if (['', '.orig', '.bak', '.old', '~'].some((suffix) => from === to + suffix)) return named('modify', to)
+  if (['.new', '.fixed', '.modified', '.patched'].some((suffix) => to === from + suffix)) return named('modify', from)
+  const otherwise = prefixLength === 0 ? [to, unprefixed(to)].find((name) => name === unprefixed(from)) : undefined
+  return { ...named('rename', from, to), otherwise }
+}
+
+function unprefixed(name: string): string {
+  return name.slice(name.indexOf('/') + 1)
 }
 
 function gitFilePatch(section: string, entry: StructuredPatch): FilePatch {
@@ -139,7 +154,6 @@ function gitNames(header: string, entry: StructuredPatch): [from: string, to: st
     ? [oldFileName, newFileName]
     : [names.slice(0, middle), names.slice(middle + 1)]
   if (left === right) return [left, right]
-  const unprefixed = (name: string) => name.slice(name.indexOf('/') + 1)
   if (unprefixed(left) === unprefixed(right)) return [unprefixed(left), unprefixed(right)]
 
   const { from, to } = plainFilePatch(entry)

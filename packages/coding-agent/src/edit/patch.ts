@@ -32,14 +32,23 @@ export interface ApplyPatchResult {
 /** Applies a unified diff to all of its files, or to none. */
 export async function applyPatch(options: ApplyPatchOptions): Promise<ApplyPatchResult> {
   const { cwd, encoding } = expect.options(options)
-  const patches = parseFilePatches(expect.text('patch', options.patch))
+  const parsed = parseFilePatches(expect.text('patch', options.patch))
   return mutate(cwd, async (workspace, transaction) => {
+    const patches = await Promise.all(parsed.map((patch) => settled(patch, workspace)))
     const draft = new Draft(workspace, await vacatedBy(patches, workspace), encoding)
     const files: PatchedFile[] = []
     for (const patch of patches) files.push(await draft.apply(patch))
     await draft.commit(transaction)
     return { files }
   })
+}
+
+/** A plain diff does not always say what it means. Whether its file exists does. */
+async function settled(patch: FilePatch, workspace: Workspace): Promise<FilePatch> {
+  const { action, from, otherwise, hunks } = patch
+  const startsEmpty = action === 'modify' && hunks.length === 1 && hunks[0]?.oldLines === 0 && hunks[0].oldStart <= 1
+  if (!(otherwise || startsEmpty) || (await workspace.locate(from, { follow: false })).stats) return patch
+  return otherwise ? { ...patch, action: 'modify', from: otherwise, to: otherwise } : { ...patch, action: 'add' }
 }
 
 /** Needed up front: git lists `a/b` before the rename that moves a link named `a` out of its way. */

@@ -155,8 +155,8 @@ export const tools: readonly Tool[] = [
     readOnly: false,
     required: {
       patch: text(
-        'A diff as git prints it: "--- a/path", "+++ b/path", then hunks such as "@@ -10,3 +10,4 @@", whose line ' +
-          'counts must be right. /dev/null stands for the missing side of an added or deleted file.',
+        'A diff as git prints it: "--- a/path", "+++ b/path", then hunks such as "@@ -10,3 +10,4 @@", with some ' +
+          'lines of context. /dev/null stands for the missing side of an added or deleted file.',
       ),
     },
     optional: { encoding: ENCODING },

@@ -7,6 +7,8 @@ import { ToolScope, type ToolScopeOptions } from './scope.js'
 export interface FindFilesOptions extends ToolScopeOptions, PageOptions {
   /** A glob, or several, relative to `path`. */
   pattern: string | string[]
+  /** Only files, folders or links. */
+  fileType?: FileType
   /** Default: false. */
   ignoreCase?: boolean
   /** Newest first. Default: false, which sorts by path. */
@@ -22,15 +24,23 @@ export interface FindFilesResult extends Page {
 
 /** Lists the paths that match a glob, as text for a model. */
 export async function findFiles(options: FindFilesOptions): Promise<FindFilesResult> {
-  const { pattern, ignoreCase, sortByMtime, cache } = expect.options(options)
+  const { pattern, fileType, ignoreCase, sortByMtime, cache } = expect.options(options)
   const paging = pageOptions(options)
   const scope = await ToolScope.open(options, pattern)
   const maxResults = paging.offset + paging.limit + 1
-  const result = await glob({ ...scope.options, pattern, ignoreCase, sortByMtime, maxResults, cache: cache ?? true })
+  const result = await glob({
+    ...scope.options,
+    pattern,
+    fileType,
+    ignoreCase,
+    sortByMtime,
+    maxResults,
+    cache: cache ?? true,
+  })
 
   const paths = result.matches
     .slice(paging.offset)
-    .map(({ path, fileType }) => scope.nameOf(path) + (fileType === FileType.Dir ? '/' : ''))
+    .map((match) => scope.nameOf(match.path) + (match.fileType === FileType.Dir ? '/' : ''))
   const { shown, ...page } = fitPage(
     { rows: paths.map(shownName), ifEmpty: `No files found.${scope.blindSpots}`, skipped: scope.named(result.skipped) },
     paging,

@@ -14,8 +14,12 @@ const FINAL_RANGE = new RegExp(`${RANGE}$`)
 /** An `@` after these is in a mail address, a URL or a version. Chinese and Japanese put no space between words. */
 const START = String.raw`(?<!(?![\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}])[\p{L}\p{M}\p{N}_.+\-/\\@])@`
 const QUOTED = String.raw`(?:"((?:[^"\\\n]|\\.){1,4096})"|'([^'\n]{1,4096})'|“([^”\n]{1,4096})”)(${RANGE})?`
-const BARE = String.raw`(?!@+(?:\s|$))(?:(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
+const BARE = String.raw`(?!@+(?:\s|$))(?:\\ (?=\S*[./]\w)|(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
 const MENTION = new RegExp(`${START}(?:${QUOTED}|(?<bare>${BARE}))`, 'uy')
+
+/** What follows a path without a space: the rest of a Markdown link, or Chinese, Japanese or Korean after an extension. */
+const RUN_ON =
+  /(?<=^[^[]*)\]\(.*|(?<=\.[a-z]{1,8}(?::\d{1,9}(?:-\d{1,9})?)?)[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}][^./]*\.?$/u
 
 const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{' }
 
@@ -30,7 +34,7 @@ export function extractFileMentions(text: string): string[] {
     at += match[0].length - 1
     const [, doubled, single, curly, range = ''] = match
     const quoted = doubled?.replace(/\\(["\\])/g, '$1') ?? single ?? curly
-    mentions.add(quoted === undefined ? withoutPunctuation(match.groups?.bare ?? '') : quoted + range)
+    mentions.add(quoted === undefined ? barePath(match.groups?.bare ?? '') : quoted + range)
   }
   mentions.delete('')
   return [...mentions]
@@ -47,6 +51,11 @@ export function splitRange(mention: string): { path: string; range?: LineRange }
   if (!match || match.index === 0) return { path: mention }
   const lines = [match[1], match[2] ?? match[1]].map((digits) => Math.max(Number(digits), 1))
   return { path: mention.slice(0, match.index), range: { startLine: Math.min(...lines), endLine: Math.max(...lines) } }
+}
+
+/** A terminal writes a space in a dropped file's name as `\ `. */
+function barePath(word: string): string {
+  return withoutPunctuation(word.replace(RUN_ON, '')).replaceAll('\\ ', ' ')
 }
 
 /** Drops what the sentence put after a path. A bracket that the path opened stays: `app/[id]`. */
