@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { beforeEach, test } from 'node:test'
-import { setImmediate as nextTurn } from 'node:timers/promises'
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import { fsScanCacheStats, fuzzyFind, glob, grep, invalidateFsScanAfterWrite, invalidateFsScanCache } from '@pi/natives'
 import { filesWith, makeTree, measure, numbered, pathsOf, resetCache } from '../support/index.mjs'
 
@@ -59,6 +59,20 @@ test('a walk that every caller gave up leaves no partial listing', async () => {
   controller.abort()
   await call.catch((error) => assert.equal(error.name, 'AbortError'))
   assert.equal((await list()).totalMatches, FOLDERS)
+})
+
+test('a walk that was given up does not pass for complete when another caller comes to wait', async () => {
+  // The abort comes while the names are read, and the next call while the long ignore file is.
+  const wide = makeTree(numbered(20_000, (n) => `f${n}`))
+  wide.write('.gitignore', '#\n'.repeat(2_000_000))
+  for (const pauseMs of [1, 2, 3, 5, 8, 13]) {
+    resetCache()
+    const controller = new AbortController()
+    const { call } = await startWalk({ path: wide.root, signal: controller.signal })
+    controller.abort()
+    await Promise.allSettled([call, sleep(pauseMs)])
+    assert.equal((await list({ path: wide.root, pattern: 'f*' })).totalMatches, 20_000)
+  }
 })
 
 for (const [title, invalidate] of Object.entries({

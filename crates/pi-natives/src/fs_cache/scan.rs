@@ -103,7 +103,7 @@ impl ScanCache {
         self.watcher.catch_up();
         let tier = self.tier();
         let previous = previous.or_else(|| tier.as_ref()?.load_listing(key, env));
-        let is_cancelled = || cancel.is_cancelled() && !lead.is_awaited();
+        let is_cancelled = || lead.is_given_up(cancel);
         let watcher = (freshness == Freshness::Live).then_some(&self.watcher);
         let listing = walk::scan(Plan { watcher, ..self.plan(key, env, &is_cancelled) }, previous.as_ref());
         if let (Some(tier), Ok(listing)) = (tier, &listing) {

@@ -4,7 +4,7 @@
 //! last invalidation that the call can know of.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
@@ -76,7 +76,7 @@ impl Slot {
             cancel.check()?;
             if !state.walking {
                 state.walking = true;
-                return Ok(Turn::Lead(Lead { previous: state.checked.clone(), slot: self }));
+                return Ok(Turn::Lead(Lead { previous: state.checked.clone(), slot: self, given_up: false.into() }));
             }
             self.wait(&mut state, cancel);
         }
@@ -93,12 +93,17 @@ impl Slot {
 pub(super) struct Lead<'a> {
     slot: &'a Slot,
     pub previous: Option<Checked>,
+    given_up: AtomicBool,
 }
 
 impl Lead<'_> {
-    /// Whether others wait, in which case the walk goes on even if its leader is cancelled.
-    pub fn is_awaited(&self) -> bool {
-        self.slot.waiting.load(Ordering::Relaxed) > 0
+    /// Whether the leader was cancelled while nobody waited. That is final: a caller who comes later would get a walk
+    /// that has already left things out.
+    pub fn is_given_up(&self, cancel: &Cancel) -> bool {
+        if cancel.is_cancelled() && self.slot.waiting.load(Ordering::Relaxed) == 0 {
+            self.given_up.store(true, Ordering::Relaxed);
+        }
+        self.given_up.load(Ordering::Relaxed)
     }
 
     pub fn finish(self, outcome: &Result<Checked>) {

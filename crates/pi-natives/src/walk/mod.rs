@@ -27,6 +27,7 @@ pub(crate) struct Plan<'a> {
     pub key: &'a ScanKey,
     pub env: &'a GitEnv,
     pub max_paths: usize,
+    /// Once true it must stay true, since a step that is cut short leaves the error to the next check.
     pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
     pub directories_listed: &'a Counter,
     /// Watches each directory before it is listed.
