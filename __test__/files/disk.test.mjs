@@ -184,6 +184,38 @@ describe('what is forgotten stays so', () => {
   })
 })
 
+describe('disk.bytes', () => {
+  const bytesElsewhere = () =>
+    inNewProcess(({ fsScanCacheStats }) => fsScanCacheStats().disk.bytes, null, {
+      env: { FS_SCAN_CACHE_DIR: cacheDir },
+    })
+
+  async function assertKnownEverywhere() {
+    await flushFsScanCache()
+    const size = sizeOf(storedFiles(cacheDir))
+    assert.deepEqual([fsScanCacheStats().disk.bytes, await bytesElsewhere()], [size, size])
+  }
+
+  test('is known to a process that has written nothing', async () => {
+    await fill()
+    await assertKnownEverywhere()
+  })
+
+  test('follows a store that is too large to measure on the spot', async () => {
+    const memos = numbered(6, (config) => new FileMemo({ name: 'many', config }))
+    await Promise.all(memos.flatMap((many) => numbered(200, (n) => many.set(tree.path(`${n}/file`), n))))
+    await memo.set(path, 1)
+    await assertKnownEverywhere()
+    await memos[0].set(path, 'a longer value')
+    await memos[1].delete(path)
+    await assertKnownEverywhere()
+    await memo.clear()
+    await assertKnownEverywhere()
+    await clearFsScanDiskCache()
+    assert.deepEqual(readdirSync(cacheDir), [])
+  })
+})
+
 describe('maxDiskBytes', () => {
   const fileOf = (n) => tree.path(`${n}/file`)
 

@@ -5,11 +5,12 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::time::{Instant, SystemTime};
+use std::time::SystemTime;
 
 use parking_lot::Mutex;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed, xxh3_128};
 
+use super::sweep::Sweep;
 use super::{Decoder, Encoder, Name};
 use crate::Counter;
 use crate::sys::{self, Links};
@@ -35,19 +36,15 @@ pub(crate) struct Files {
     pub(super) home: PathBuf,
     pub(super) counters: Arc<DiskCounters>,
     pub(super) max_bytes: AtomicUsize,
-    /// As of the last sweep, plus what this process has written since.
-    pub(super) bytes: AtomicUsize,
-    pub(super) next_sweep: Mutex<Option<Instant>>,
+    /// As of the last sweep, with what this process has written and removed since.
+    pub(super) estimate: AtomicUsize,
+    pub(super) last_sweep: Mutex<Option<Sweep>>,
 }
 
 impl Files {
     pub(super) fn new(cache_dir: &Path, max_bytes: usize, counters: Arc<DiskCounters>) -> Self {
         let home = cache_dir.join(format!("pi-natives-v{VERSION}"));
-        Self { home, counters, max_bytes: max_bytes.into(), bytes: 0.into(), next_sweep: Mutex::default() }
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes.load(Ordering::Relaxed)
+        Self { home, counters, max_bytes: max_bytes.into(), estimate: 0.into(), last_sweep: Mutex::default() }
     }
 
     pub fn set_max_bytes(&self, max_bytes: usize) {
@@ -70,7 +67,8 @@ impl Files {
     /// The checked content of a file.
     pub fn read(&self, name: &Name) -> io::Result<Vec<u8>> {
         sys::check_private_dir(&self.home)?;
-        let (mut file, meta) = sys::open_file(&self.home.join(name), Links::Keep)?;
+        let path = self.home.join(name);
+        let (mut file, meta) = sys::open_file(&path, Links::Keep)?;
         let mut found = [0; HEADER_BYTES];
         file.read_exact(&mut found)?;
         let len = meta.stamp.size.saturating_sub(HEADER_BYTES as u64);
@@ -84,7 +82,9 @@ impl Files {
             return Err(ErrorKind::InvalidData.into());
         }
         // The mtime says when a file was last used. Without it, the file merely goes sooner.
-        let _ = file.set_modified(SystemTime::now());
+        let touch = |file: &File| file.set_modified(SystemTime::now());
+        // Windows asks for a handle that may write.
+        let _ = touch(&file).or_else(|_| touch(&File::options().write(true).open(path)?));
         Ok(content)
     }
 
@@ -95,12 +95,13 @@ impl Files {
             self.remove(name);
             return false;
         }
+        let old_size = self.size_of(name);
         let mut attempts = std::iter::repeat_with(|| self.replace(name, content)).take(WRITE_ATTEMPTS);
         let outcome =
             attempts.find(|outcome| !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound));
         let is_written = matches!(outcome, Some(Ok(())));
         if is_written {
-            self.bytes.fetch_add(size, Ordering::Relaxed);
+            self.count_change(old_size, size);
         }
         if is_written { &self.counters.writes } else { &self.counters.failures }.add(1);
         is_written
@@ -108,7 +109,21 @@ impl Files {
 
     /// Returns whether no reader can find the file any more.
     pub fn remove(&self, name: &Name) -> bool {
-        !self.is_ours() || self.remove_file(&self.home.join(name))
+        let old_size = self.size_of(name);
+        let is_gone = !self.is_ours() || self.remove_file(&self.home.join(name));
+        if is_gone {
+            self.count_change(old_size, 0);
+        }
+        is_gone
+    }
+
+    fn size_of(&self, name: &Name) -> usize {
+        sys::stat(&self.home.join(name), Links::Keep).map_or(0, |meta| meta.stamp.size as usize)
+    }
+
+    fn count_change(&self, old_size: usize, new_size: usize) {
+        let change = |bytes: usize| Some(bytes.saturating_sub(old_size) + new_size);
+        let _ = self.estimate.fetch_update(Ordering::Relaxed, Ordering::Relaxed, change);
     }
 
     pub(super) fn remove_file(&self, path: &Path) -> bool {
@@ -122,7 +137,7 @@ impl Files {
         sys::check_private_dir(&self.home).is_ok()
     }
 
-    fn replace(&self, name: &Name, content: &[u8]) -> io::Result<()> {
+    pub(super) fn replace(&self, name: &Name, content: &[u8]) -> io::Result<()> {
         let path = self.home.join(name);
         self.prepare(path.parent().unwrap_or(&self.home))?;
         self.put(&path, &[&header(content.len() as u64, checksum(name, content)), content])

@@ -30,6 +30,11 @@ impl Name {
         Self::all_memos().child(key)
     }
 
+    /// The note of a large tier's size.
+    pub(super) fn size() -> Self {
+        Self("size".to_owned())
+    }
+
     pub fn is_in(&self, dir: &Self) -> bool {
         self.0.starts_with(&dir.0)
     }

@@ -30,6 +30,6 @@ pub struct Usage {
     pub entries: usize,
     pub bytes: usize,
     pub watches: usize,
-    /// As of this process's last write or flush.
+    /// Of all processes. For a large tier, as of the last batch of writes.
     pub disk_bytes: usize,
 }

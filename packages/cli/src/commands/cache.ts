@@ -1,4 +1,4 @@
-import { clearFsScanDiskCache, flushFsScanCache, fsScanCacheStats } from '../../../natives/src/index.js'
+import { clearFsScanDiskCache, fsScanCacheStats } from '../../../natives/src/index.js'
 import { type Command, Exit, type Flags, UsageError } from '../command.js'
 import { useDiskCache } from '../disk-cache.js'
 import { Output } from '../output.js'
@@ -18,8 +18,6 @@ async function run(flags: Flags<'json'>): Promise<Exit> {
   const output = new Output()
   const folder = output.show(cacheDir)
   const print = (json: object, text: string) => output.write([flags.has('json') ? output.json(json) : text, '\n'])
-  // The folder is measured by a flush, since reading the numbers must not block.
-  await flushFsScanCache()
   const { bytes } = fsScanCacheStats().disk
 
   if (action === 'stats') {
