@@ -8,6 +8,8 @@ use crate::scope::{Answer, Needs, Reach, Scope};
 use crate::sys::{self, Links};
 use crate::{Cancel, Report, Result, ScanCache, ScopeOptions, resolve_search_path, skipped};
 
+const ENTRIES_PER_CANCEL_CHECK: usize = 1024;
+
 #[derive(Clone, Debug)]
 pub struct GlobOptions {
     /// Their union. One with a leading `!` excludes.
@@ -61,9 +63,11 @@ fn collect(mut selection: Selection, options: &GlobOptions, cancel: &Cancel) -> 
     while matches.len() < enough
         && let Some(found) = selection.next()?
     {
-        cancel.check()?;
         match found {
-            Found::Span(span) => add_matches(&span, options.file_type, &mut matches),
+            Found::Span(span) => span.split(ENTRIES_PER_CANCEL_CHECK).try_for_each(|part| {
+                add_matches(&part, options.file_type, &mut matches);
+                cancel.check()
+            })?,
             Found::Skipped(reason, path) => failures.push((matches.len(), reason, path)),
         }
     }
