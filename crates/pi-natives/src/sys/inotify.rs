@@ -41,12 +41,16 @@ impl Events {
         inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC).ok().map(Self)
     }
 
+    /// Whether every change in `dir` raises an event. A file server may take any time to tell.
+    pub fn can_cover(dir: &OpenDir) -> bool {
+        rustix::fs::fstatfs(&dir.0).is_ok_and(|found| LOCAL_FILE_SYSTEMS.contains(&(found.f_type as u32)))
+    }
+
     /// Returns the number of the watch, which is the same each time for one directory.
     pub fn watch(&self, dir: &OpenDir) -> Option<i32> {
-        let file_system = rustix::fs::fstatfs(&dir.0).ok()?.f_type as u32;
         // Through the descriptor, because the directory's path may lead to another by now.
         let path = format!("/proc/self/fd/{}", dir.0.as_raw_fd());
-        LOCAL_FILE_SYSTEMS.contains(&file_system).then(|| inotify::add_watch(&self.0, path, CHANGES).ok())?
+        inotify::add_watch(&self.0, path, CHANGES).ok()
     }
 
     pub fn unwatch(&self, number: i32) {

@@ -11,6 +11,10 @@ impl Events {
         None
     }
 
+    pub fn can_cover(_: &OpenDir) -> bool {
+        false
+    }
+
     pub fn watch(&self, _: &OpenDir) -> Option<i32> {
         match *self {}
     }

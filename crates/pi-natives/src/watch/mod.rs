@@ -151,12 +151,14 @@ impl Watcher {
 
     /// `None` where events cannot be had or trusted.
     pub fn watch(self: &Arc<Self>, location: &Path, dir: &OpenDir) -> Option<Watch> {
+        // Before the lock, which the main thread takes too.
+        let events = self.events().filter(|_| Events::can_cover(dir))?;
         // Held across the system call, so that no event or release can come between it and the table.
         let state = &mut *self.state.lock();
         if state.watched.len() >= self.max_watches {
             return None;
         }
-        let number = self.events()?.watch(dir)?;
+        let number = events.watch(dir)?;
         let watched = state.watched.entry(number).or_insert_with(|| {
             state.last_version += 1;
             Watched {
