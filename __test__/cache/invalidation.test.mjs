@@ -8,6 +8,7 @@ import {
   invalidateFsScanCache,
 } from '@pi/natives'
 import {
+  letStampsAge,
   link,
   makeRepo,
   makeTree,
@@ -127,6 +128,19 @@ describe('links', unixOnly, () => {
     await list(tree.path('holder'), { followLinks: true })
     invalidateFsScanAfterWrite(tree.remove('current').write('current', link('v2')).path('current'))
     assert.deepEqual(await listed(tree.path('holder'), { followLinks: true }), ['dir', 'dir/two'])
+  })
+
+  test('the new end of a chain counts, though the folder that holds its start is unchanged', async () => {
+    for (const target of ['../current', '../current/f']) {
+      const tree = makeTree({ 'holder/l': link(target), current: link('v1'), 'v1/f': '', 'v2/f': '' })
+      const options = { followLinks: true, fileType: 1 }
+      await letStampsAge()
+      await list(tree.path('holder'), options)
+      invalidateFsScanAfterWrite(tree.remove('current').write('current', link('v2')).path('current'))
+      await list(tree.path('holder'), options)
+      invalidateFsScanAfterDelete(tree.remove('v2/f').path('v2/f'))
+      assert.deepEqual(await listed(tree.path('holder'), options), [])
+    }
   })
 })
 

@@ -146,6 +146,29 @@ test('when no thread can be started, a call gives an answer or a rejection', can
   }
 })
 
+test('a call that was rejected for want of a thread is not carried out later', canLimit, async () => {
+  const starve = async ({ FileMemo, fsScanCacheStats }, path) => {
+    const { execFileSync, spawn } = await import('node:child_process')
+    const { once } = await import('node:events')
+    // The limit does not bind root.
+    if (process.getuid() === 0) {
+      process.setgid(65534)
+      process.setuid(65534)
+    }
+    // Started now, because no process can be once the limit is set.
+    const lift = `read -r _; prlimit --pid=${process.pid} --nproc=$(prlimit --nproc --noheadings --output=HARD | xargs):`
+    const lifter = spawn('sh', ['-c', lift])
+    execFileSync('prlimit', [`--pid=${process.pid}`, '--nproc=1:'])
+    const memo = new FileMemo({ name: 'test' })
+    const code = await memo.get(path).catch((error) => error.code)
+    lifter.stdin.end('\n')
+    await once(lifter, 'exit')
+    await memo.get(path)
+    return [code, fsScanCacheStats().memo.misses]
+  }
+  assert.deepEqual(await inNewProcess(starve, tree.path('d00/f000')), ['ERR_INTERNAL', 1])
+})
+
 test('when descriptors run out, nothing is left out in silence, and the gap is not cached', canLimit, async () => {
   const exhaust = async ({ grep, invalidateFsScanCache }, path) => {
     const { closeSync, openSync } = await import('node:fs')
@@ -172,6 +195,28 @@ test('when descriptors run out, nothing is left out in silence, and the gap is n
   }
   const outcomes = await inNewProcess(exhaust, tree.root, { wrapper: ['prlimit', '--nofile=128'] })
   assert.deepEqual(outcomes, Array(3).fill({ starved: true, after: 600 }))
+})
+
+test('when descriptors run out, no ignore file is passed over, then or later', canLimit, async () => {
+  const exhaust = async ({ glob, invalidateFsScanCache }, path) => {
+    const { closeSync, openSync } = await import('node:fs')
+    const list = async () => (await glob({ path, pattern: '*', cache: true })).matches.map((match) => match.path)
+    await list()
+    invalidateFsScanCache()
+    const held = []
+    try {
+      for (;;) held.push(openSync(path, 'r'))
+    } catch {
+      // Enough for the folder, and not for its ignore file.
+      closeSync(held.pop())
+    }
+    const starved = await list().catch((error) => error.code)
+    for (const descriptor of held) closeSync(descriptor)
+    return { starved, after: await list() }
+  }
+  const { root } = makeTree({ '.gitignore': 'ignored', ignored: '', kept: '' })
+  const options = { wrapper: ['prlimit', '--nofile=128'], env: { FS_SCAN_FRESHNESS: 'live' } }
+  assert.deepEqual(await inNewProcess(exhaust, root, options), { starved: 'EMFILE', after: ['kept'] })
 })
 
 test('the answer does not depend on the number of threads', {

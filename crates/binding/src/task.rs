@@ -62,24 +62,26 @@ impl Lane {
     ) -> napi::Result<Object<'env>> {
         type Resolver = Box<dyn FnOnce(Env) -> napi::Result<Object<'static>>>;
         let (deferred, promise) = env.create_deferred::<Object<'static>, Resolver>()?;
-        // Settled by the task, or here if that cannot start.
+        // Claimed by the task, or here if no thread can start. Tokio keeps the task even then, and would run it later.
         let deferred = Arc::new(Mutex::new(Some(deferred)));
-        let settle = move |packed: Packed| {
-            if let Some(deferred) = deferred.lock().ok().and_then(|mut deferred| deferred.take()) {
-                deferred.resolve(Box::new(move |env| packed.into_object(env)));
-            }
+        let claim = move || {
+            let deferred = deferred.lock().ok()?.take()?;
+            Some(|packed: Packed| deferred.resolve(Box::new(move |env| packed.into_object(env))))
         };
-        let (cancel, settle_later) = (handle.cancel.clone(), settle.clone());
+        let (cancel, claim_later) = (handle.cancel.clone(), claim.clone());
         let task = move || {
+            let Some(settle) = claim_later() else { return };
             let mut packer = Packer::default();
             let outcome =
                 catch_unwind(AssertUnwindSafe(|| work(cache(), &cancel, &mut packer).and_then(|()| packer.finish())));
-            settle_later(match outcome {
+            settle(match outcome {
                 Ok(outcome) => outcome.unwrap_or_else(Packed::from),
                 Err(panic) => Packed::internal(format!("@pi/natives has a fault: {}", describe(&*panic))),
             });
         };
-        if let Err(problem) = self.spawn(task) {
+        if let Err(problem) = self.spawn(task)
+            && let Some(settle) = claim()
+        {
             settle(Packed::internal(format!("No thread could be started: {problem}")));
         }
         Ok(promise)

@@ -1,6 +1,6 @@
 //! Reading with a record of what was seen, so that a later call can tell whether a conclusion still holds.
 
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use crate::stamp::{Moment, Stamp};
@@ -44,13 +44,23 @@ impl Witness {
 
 /// The files that a conclusion rests on, absent ones too.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Witnesses(pub Vec<Witness>);
+pub(crate) struct Witnesses {
+    pub all: Vec<Witness>,
+    /// Why the conclusion is unsound.
+    fault: Option<Box<Error>>,
+}
+
+impl From<Vec<Witness>> for Witnesses {
+    fn from(all: Vec<Witness>) -> Self {
+        Self { all, fault: None }
+    }
+}
 
 impl Witnesses {
     /// What is at `path`, through links.
     pub fn kind(&mut self, path: &Path) -> Option<Kind> {
         let kind = sys::stat(path, Links::Follow).ok().map(|meta| meta.kind);
-        self.0.push(Witness { path: path.to_owned(), links: Links::Follow, seen: Seen::Kind(kind), lone: false });
+        self.all.push(Witness { path: path.to_owned(), links: Links::Follow, seen: Seen::Kind(kind), lone: false });
         kind
     }
 
@@ -60,40 +70,42 @@ impl Witnesses {
         let meta = sys::stat(path, links).ok();
         let (seen, content) = match meta {
             Some(meta) if meta.kind == Kind::File => {
-                let content = read_file(path);
-                // A failure may pass, as a lack of descriptors does, and leave the stamp as it was.
+                let content = read_file(path).unwrap_or_else(|fault| {
+                    self.fault.get_or_insert(Box::new(fault));
+                    None
+                });
                 (Seen::Content(meta.stamp.settled(moment).filter(|_| content.is_some())), content)
             }
             other => (Seen::Kind(other.map(|meta| meta.kind)), None),
         };
         let lone = links == Links::Keep && meta.is_some_and(|meta| meta.is_lone_file());
-        self.0.push(Witness { path: path.to_owned(), links, seen, lone });
+        self.all.push(Witness { path: path.to_owned(), links, seen, lone });
         content
     }
 
-    /// Fails if a file was too large to read, since its rules would be missed in silence.
-    pub fn check_sizes(&self) -> Result<()> {
-        let is_too_large = |witness: &&Witness| {
-            matches!(witness.seen, Seen::Content(None))
-                && sys::stat(&witness.path, witness.links).is_ok_and(|meta| meta.stamp.size > MAX_FILE_BYTES)
-        };
-        self.0.iter().find(is_too_large).map_or(Ok(()), |Witness { path, .. }| {
-            Err(Error::LimitExceeded(format!(
-                "{} is over the limit of 16 MiB for ignore rules. Shorten it, or set `gitignore: false`",
-                path.display()
-            )))
-        })
+    /// Fails if a file that git would read could not be read, since its rules would be missed in silence.
+    pub fn check(&self) -> Result<()> {
+        self.fault.as_deref().cloned().map_or(Ok(()), Err)
     }
 
     pub fn hold(&self) -> bool {
-        self.0.iter().all(Witness::holds)
+        self.all.iter().all(Witness::holds)
     }
 }
 
-fn read_file(path: &Path) -> Option<Vec<u8>> {
-    let (file, meta) =
-        sys::open_file(path, Links::Follow).ok().filter(|(_, meta)| meta.stamp.size <= MAX_FILE_BYTES)?;
+/// `None` for a file that is gone or forbidden, which git passes over too.
+fn read_file(path: &Path) -> Result<Option<Vec<u8>>> {
+    let (file, meta) = match sys::open_file(path, Links::Follow) {
+        Err(error) if sys::is_no_file(&error) || error.kind() == ErrorKind::PermissionDenied => return Ok(None),
+        opened => opened.map_err(|error| Error::io(path, &error))?,
+    };
+    if meta.stamp.size > MAX_FILE_BYTES {
+        return Err(Error::LimitExceeded(format!(
+            "{} is over the limit of 16 MiB for ignore rules. Shorten it, or set `gitignore: false`",
+            path.display()
+        )));
+    }
     let mut content = Vec::with_capacity(meta.stamp.size as usize + 1);
-    file.take(MAX_FILE_BYTES).read_to_end(&mut content).ok()?;
-    Some(content)
+    file.take(MAX_FILE_BYTES).read_to_end(&mut content).map_err(|error| Error::io(path, &error))?;
+    Ok(Some(content))
 }

@@ -1,15 +1,15 @@
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
 use super::Proof;
-use crate::SkipReason;
 use crate::path_filter::Extensions;
 use crate::prefetch::prefetch;
 use crate::signature::Vouched;
 use crate::sys::{Kind, Links, Meta, OpenDir};
+use crate::{SkipReason, paths};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileType {
@@ -171,6 +171,12 @@ impl Dir {
         Some(Detail { lone: detail.lone && !entry.is_link, ..detail })
     }
 
+    /// The places outside `root` that its witnesses lead through now.
+    pub fn trace_reaches(&self, root: &Path) -> Vec<PathBuf> {
+        let elsewhere = self.proof.witnesses.all.iter().filter(|witness| !witness.is_seen_from(&self.location));
+        elsewhere.flat_map(|witness| paths::trace(&witness.path)).filter(|path| !path.starts_with(root)).collect()
+    }
+
     /// The memory that it holds, with a word for each entry that a search may add.
     pub fn bytes(&self) -> usize {
         size_of::<(Self, [u64; 2])>()
@@ -180,5 +186,6 @@ impl Dir {
             + self.entries.capacity() * (size_of::<Entry>() + size_of::<u64>())
             + self.subdirs.capacity() * size_of::<Subdir>()
             + self.details.capacity() * size_of::<Option<Detail>>()
+            + self.proof.heap_bytes()
     }
 }

@@ -52,7 +52,7 @@ impl Listing {
     pub(crate) fn new(root: Arc<Node>, surroundings: Surroundings) -> Self {
         let summary = root.summarize();
         let reaching = root.descendants(|node| node.summary.get().is_some_and(|summary| summary.reaches_outside));
-        let reaches = (surroundings.witnesses.0.iter().flat_map(|seen| paths::trace(&seen.path)))
+        let reaches = (surroundings.witnesses.all.iter().flat_map(|seen| paths::trace(&seen.path)))
             .chain(reaching.flat_map(|node| node.dir.proof.reaches.iter().cloned()))
             .collect();
         let (saved, surveyed, flat) = Default::default();

@@ -32,4 +32,9 @@ impl Proof {
     pub fn version(&self) -> Option<Version> {
         self.watch.get()?.version()
     }
+
+    pub fn heap_bytes(&self) -> usize {
+        let paths = self.witnesses.all.iter().map(|witness| &witness.path).chain(&self.reaches).chain(&self.via);
+        size_of_val(&*self.witnesses.all) + size_of_val(&*self.reaches) + paths.map(PathBuf::capacity).sum::<usize>()
+    }
 }

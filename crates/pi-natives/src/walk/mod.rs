@@ -92,7 +92,7 @@ impl<'a> Walk<'a> {
         let Plan { key, env, .. } = visitor.plan;
         let mut witnesses = Witnesses::default();
         let rules = if key.gitignore { Rules::above(&key.root, env, &mut witnesses) } else { Rules::default() };
-        witnesses.check_sizes()?;
+        witnesses.check()?;
         let place = Place::root(key.root.clone(), rules, visitor.filter.root(), previous);
         let mut jobs = Vec::new();
         let root = visitor.visit(&place, &mut entries::Scratch::default(), &mut jobs)?;

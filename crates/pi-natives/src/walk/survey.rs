@@ -118,7 +118,7 @@ fn bytes(path: &Path) -> &[u8] {
 /// Whether a quiet watch covers all that the directory rests on, so that the disk need not be asked.
 fn is_vouched_for(dir: &Dir) -> bool {
     dir.proof.verified.is(dir.proof.version())
-        && dir.proof.witnesses.0.iter().all(|witness| witness.is_seen_from(&dir.location))
+        && dir.proof.witnesses.all.iter().all(|witness| witness.is_seen_from(&dir.location))
         && dir.details.iter().all(|detail| detail.is_some_and(|detail| detail.lone))
         && !is_entrance(dir)
 }
@@ -157,8 +157,9 @@ fn is_current(plan: Plan, root: &Root, dir: &Dir) -> bool {
         proof.stamp.is_some() && stamp() == proof.stamp
     };
     let current = same_entries
-        && proof.witnesses.0.iter().all(|witness| (quiet && witness.is_seen_from(&dir.location)) || witness.holds())
-        && same_details(dir, quiet);
+        && proof.witnesses.all.iter().all(|witness| (quiet && witness.is_seen_from(&dir.location)) || witness.holds())
+        && same_details(dir, quiet)
+        && same_reaches(plan, dir);
     if current {
         proof.verified.set(version);
     }
@@ -171,4 +172,10 @@ fn same_details(dir: &Dir, quiet: bool) -> bool {
     unseen.peek().is_none()
         || OpenDir::locate(&dir.location)
             .is_ok_and(|handle| unseen.all(|index| dir.read_detail(&handle, index) == dir.details[index]))
+}
+
+/// A link further on may point elsewhere while the entries stay the same, and invalidation must follow it there.
+/// Under `'live'` no answer waits for an invalidation.
+fn same_reaches(plan: Plan, dir: &Dir) -> bool {
+    !plan.key.follow_links || plan.watcher.is_some() || dir.trace_reaches(&plan.key.root) == dir.proof.reaches
 }

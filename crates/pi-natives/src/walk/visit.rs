@@ -1,7 +1,7 @@
 //! One directory: list it, or take it over from the previous listing, and find the jobs under it.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -15,7 +15,7 @@ use crate::rules::{Markers, Rules};
 use crate::stamp::Moment;
 use crate::sys::{self, OpenDir};
 use crate::witness::Witnesses;
-use crate::{Error, Result, SkipReason, paths};
+use crate::{Error, Result, SkipReason};
 
 /// A directory, as the walk arrives at it.
 pub(super) struct Place {
@@ -139,7 +139,7 @@ impl Visitor<'_> {
             match self.open(&mut dir, scratch) {
                 Ok(handle) => {
                     rules = self.rules(place, dir.proof.markers, &mut dir.proof.witnesses);
-                    dir.proof.witnesses.check_sizes()?;
+                    dir.proof.witnesses.check()?;
                     dir.proof.rules = rules.fingerprint();
                     self.fill(&mut dir, place, &rules, &handle, scratch)?;
                 }
@@ -149,7 +149,7 @@ impl Visitor<'_> {
             }
         }
         if self.is_kept {
-            dir.proof.reaches = reaches(&dir, &self.plan.key.root);
+            dir.proof.reaches = dir.trace_reaches(&self.plan.key.root);
         }
         Ok((Arc::new(dir), rules))
     }
@@ -172,9 +172,4 @@ impl Visitor<'_> {
         proof.verified.set(version);
         Ok(handle)
     }
-}
-
-fn reaches(dir: &Dir, root: &Path) -> Vec<PathBuf> {
-    let elsewhere = dir.proof.witnesses.0.iter().filter(|witness| !witness.is_seen_from(&dir.location));
-    elsewhere.flat_map(|witness| paths::trace(&witness.path)).filter(|path| !path.starts_with(root)).collect()
 }

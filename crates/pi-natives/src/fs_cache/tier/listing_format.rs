@@ -139,7 +139,7 @@ fn decode_proof(file: &mut Decoder) -> Option<Proof> {
 }
 
 fn encode_witnesses(out: &mut Encoder, witnesses: &Witnesses) {
-    out.list(&witnesses.0, |out, Witness { path, links, seen, lone }| {
+    out.list(&witnesses.all, |out, Witness { path, links, seen, lone }| {
         out.os_str(path);
         out.flags([*links == Links::Follow, *lone, matches!(seen, Seen::Content(_))]);
         match seen {
@@ -159,7 +159,7 @@ fn decode_witnesses(file: &mut Decoder) -> Option<Witnesses> {
         };
         Some(Witness { path, links: if follows { Links::Follow } else { Links::Keep }, seen, lone })
     };
-    file.list(witness).map(Witnesses)
+    file.list(witness).map(Witnesses::from)
 }
 
 /// A value that is not among the choices is written as one that no reader accepts.

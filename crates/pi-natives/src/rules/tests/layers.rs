@@ -166,7 +166,7 @@ fn every_absent_source_is_witnessed() {
         "r/s/.git",
     ] {
         let (_, mut seen) = sandbox.rules("r/s/t");
-        seen.0.retain(|witness| witness.path == sandbox.top.join(file));
+        seen.all.retain(|witness| witness.path == sandbox.top.join(file));
         assert!(seen.hold(), "{file}");
         sandbox.touch(&[file]);
         assert!(!seen.hold(), "{file}");

@@ -72,7 +72,7 @@ pub fn listing() -> Listing {
         ("shared.txt", FileType::File, true),
         ("src", FileType::Dir, false),
     ];
-    let witnesses = Witnesses(vec![
+    let witnesses = Witnesses::from(vec![
         witness("/project/.gitignore", Links::Keep, Seen::Content(Some(stamp(2)))),
         witness("/project/.ignore", Links::Keep, Seen::Content(None)),
         witness("/project/shared.txt", Links::Follow, Seen::Kind(Some(Kind::File))),
@@ -90,7 +90,7 @@ pub fn listing() -> Listing {
     for (slot, child) in node.children.iter().zip([locked, looped, src]) {
         assert!(slot.set(Node::new(Arc::new(child))).is_ok());
     }
-    let witnesses = Witnesses(vec![witness("/.git", Links::Follow, Seen::Kind(None))]);
+    let witnesses = Witnesses::from(vec![witness("/.git", Links::Follow, Seen::Kind(None))]);
     Listing::new(node, Surroundings { env: env(), witnesses })
 }
 
