@@ -102,6 +102,13 @@ describe('links', unixOnly, () => {
     )
   })
 
+  test('a link is followed after any number of names that do not exist', async () => {
+    const tree = linked()
+    const detour = `${'gone/'.repeat(500_000)}${'../'.repeat(500_000)}`
+    const invalidate = () => invalidateFsScanCache(`${tree.root}/${detour}holder/dir/${'gone/'.repeat(500_000)}`)
+    assert.deepEqual(await expiredBy(tree, ['other', 'real'], invalidate), ['real'])
+  })
+
   test('a listing that reached the path through a link expires', async () => {
     const tree = linked()
     await list(tree.path('holder'), { followLinks: true })

@@ -52,35 +52,48 @@ pub(crate) fn trace(path: &Path) -> Vec<PathBuf> {
     let mut pending = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     'links: loop {
         let mut resolved = PathBuf::new();
+        // How many of its last names are known not to exist. Asking about each would take quadratic time.
+        let mut missing: usize = 0;
         let mut components = pending.components();
         while let Some(component) = components.next() {
             if component == Component::ParentDir {
                 resolved.pop();
+                missing = missing.saturating_sub(1);
                 continue;
             }
             resolved.push(component);
-            if spellings.len() < MAX_LINKS
-                && let Ok(target) = fs::read_link(&resolved)
-            {
-                let rest = components.as_path();
-                spellings.push(resolved.join(rest));
-                pending = resolved.with_file_name("").join(target).join(rest);
-                continue 'links;
+            if missing > 0 {
+                missing += 1;
+            } else if matches!(component, Component::Normal(_)) {
+                match fs::read_link(&resolved) {
+                    Ok(target) if spellings.len() < MAX_LINKS => {
+                        let rest = components.as_path();
+                        spellings.push(resolved.join(rest));
+                        pending = resolved.with_file_name("").join(target).join(rest);
+                        continue 'links;
+                    }
+                    Err(error) if !may_exist(&error) => missing = 1,
+                    _ => {}
+                }
             }
         }
-        spellings.push(as_spelled_on_disk(resolved));
+        spellings.push(as_spelled_on_disk(resolved, missing));
         return spellings;
     }
 }
 
+fn may_exist(error: &io::Error) -> bool {
+    !sys::is_absent(error) && error.kind() != io::ErrorKind::InvalidFilename
+}
+
 /// Where case is ignored, only the system knows how the part that exists is spelled.
-fn as_spelled_on_disk(path: PathBuf) -> PathBuf {
+fn as_spelled_on_disk(path: PathBuf, missing: usize) -> PathBuf {
     let respell = |existing: &Path| {
         let mut real = dunce::canonicalize(existing).ok()?;
         real.extend(path.strip_prefix(existing).ok()?);
         Some(real)
     };
-    path.ancestors().find_map(respell).unwrap_or(path)
+    path.ancestors().skip(missing).find_map(respell).unwrap_or(path)
 }
 
 /// Whether one path is the other, or lies under it. Segments count: `/data` is not related to `/data2`.
