@@ -78,9 +78,24 @@ describe('a slip', () => {
 
   test('ranks below a name that holds the word', () => assertOrder('parse', ['z/sparse.ts', 'parsa.ts']))
 
+  for (const [query, meant] of [
+    ['utils', 'util.py'],
+    ['utils.py', 'util.py'],
+    ['trail', 'Trial.test.py'],
+    ['state', 'stage'],
+    ['файлы', 'файл.md'],
+  ]) {
+    test(`${query} finds ${meant} after the paths that spell it out`, async () => {
+      const spelled = [query, `x_${query}.c`]
+      const { matches, totalMatches } = await fuzzyIn(makeTree([meant, ...spelled]), query, { positions: true })
+      assert.deepEqual([matches.map(({ path }) => path), totalMatches], [[...spelled, meant], 3])
+      assert.ok(matches[2].score > 0 && matches[2].positions.length >= 4)
+    })
+  }
+
   test('may be a wrong separator', () => assertOrder('work-queue', ['work_queue.rs']))
 
-  test('is not assumed in a short word, twice in a word, or in a word that a path spells out', async () => {
+  test('is not assumed in a short word, twice in a word, or in the digits of a word that a path spells out', async () => {
     const tree = makeTree(['core.c', 'scheduler.c', 'file1.ts', 'file2.ts'])
     assert.deepEqual(await fuzzyPaths(tree, 'croe'), [])
     assert.deepEqual(await fuzzyPaths(tree, 'shcedulre'), [])

@@ -51,8 +51,9 @@ pub(crate) fn rank(
     let scan = Scan { dirs, admits, limit, cancel };
     let mut found = if query.is_empty() { scan.everything()? } else { scan.as_typed(query)? };
     let has_slip_free = found.total > 0;
-    if may_have_slip(query, dirs, &found) {
-        found = merge(found, scan.with_slips(query)?, limit);
+    let slipped = if may_have_slip(query, dirs, &found) { scan.with_slips(query)? } else { scan.lookalikes(query)? };
+    if !slipped.contenders.is_empty() {
+        found = merge(found, slipped, limit);
     }
     let mut shortened = None;
     if found.total == 0 && query.chars.len() <= MAX_CHARS_TO_SHORTEN {
@@ -68,7 +69,7 @@ pub(crate) fn rank(
     Ok(Ranked { matches: rows.best(&found.contenders, limit, positions)?, total: found.total, has_slip_free })
 }
 
-/// A query is taken at its word if one of the best paths spells it out. Else `file1` would find `file2`.
+/// A query is taken at its word if one of the best paths spells it out. Only lookalikes may then follow.
 fn may_have_slip(query: &Query, dirs: &[&Dir], found: &Found) -> bool {
     let best = found.best_grade();
     if best >= Some(TIER) || !query.words.iter().any(|word| word.may_slip) {
@@ -161,7 +162,7 @@ impl Rows<'_> {
             let sum: u32 = self.query.words.iter().map(|word| tools.aligner.align(&word.chars, None)).sum();
             alignment = (sum * ALIGNMENT_SCALE / self.query.chars.len() as u32).min(ALIGNMENT_STEPS - 1);
         }
-        contender.grade * ALIGNMENT_STEPS + alignment
+        (contender.grade * ALIGNMENT_STEPS + alignment).max(1)
     }
 
     fn positions(&self, contender: &Contender, path: &str, tools: &mut Tools) -> Vec<u32> {

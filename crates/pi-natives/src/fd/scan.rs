@@ -3,7 +3,7 @@
 use super::query::Query;
 use super::score::{Grade, Grader};
 use super::sieve::{Masks, Sieve};
-use super::slip::SlipFinder;
+use super::slip::{SlipFinder, is_lookalike};
 use super::top::{Contender, Top};
 use crate::listing::{Dir, Entry};
 use crate::{Cancel, Result, pool};
@@ -104,6 +104,31 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                             && sieve.matches(dir, entry, mask);
                         tally.total += usize::from(!is_counted);
                         tally.offer(grade, index, at, true);
+                    }
+                }
+            }
+        })
+    }
+
+    /// For a query of one word, the names that are one slip from it and do not match as typed. They rank last.
+    pub fn lookalikes(&self, query: &Query) -> Result<Found> {
+        let [word] = &query.words[..] else { return Ok(Found::default()) };
+        let Some(finder) = SlipFinder::new(word).filter(|_| query.name_start == 0) else { return Ok(Found::default()) };
+        self.each_folder(|| {
+            let (mut sieve, finder) = (Sieve::new(query), &finder);
+            move |index, dir: &Dir, tally: &mut Tally| {
+                let masks = Masks::of(dir);
+                if !finder.may_be_in(masks.any_name) {
+                    return;
+                }
+                for (at, (&entry, &mask)) in dir.entries.iter().zip(masks.names).enumerate() {
+                    if finder.may_be_in(mask)
+                        && is_lookalike(word, dir.name(entry))
+                        && !(sieve.enter(dir, masks) && sieve.matches(dir, entry, mask))
+                        && (self.admits)(index, entry)
+                    {
+                        tally.total += 1;
+                        tally.offer(0, index, at, true);
                     }
                 }
             }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::cost::{Cost, NEVER, Reading, Tolls};
 use super::query::Word;
 use super::sieve::mask_of;
-use super::text::{Role, Text, is_separator};
+use super::text::{Role, Text, fold, fold_ascii, is_separator};
 
 /// Only separators differ. Like leaving out two of them.
 const SEPARATORS: Cost = 12;
@@ -90,6 +90,28 @@ pub(super) fn best_span(word: &Word, text: &Text, tolls: &Tolls) -> Option<Range
         comparison.spans(&word.letters, start, |span| spans.push(span));
     }
     spans.into_iter().min_by_key(|span| finder.read(span, text, tolls).cheapest(tolls)).map(|span| span.range)
+}
+
+/// Whether one slip among its letters makes `word` the whole of `name`, or all of it up to a dot.
+pub(super) fn is_lookalike(word: &Word, name: &str) -> bool {
+    if name.is_ascii() {
+        is_one_slip_from(&word.chars, &name.bytes().map(fold_ascii))
+    } else {
+        is_one_slip_from(&word.chars, &fold(name).collect::<Vec<_>>().into_iter())
+    }
+}
+
+fn is_one_slip_from(word: &[char], name: &(impl Iterator<Item = char> + Clone)) -> bool {
+    let same = word.iter().zip(name.clone()).take_while(|&(&typed, meant)| typed == meant).count();
+    let [typed, ref rest @ ..] = word[same..] else { return false };
+    let ends_with = |rest: &[char], skipped: usize| {
+        let mut name = name.clone().skip(same + skipped);
+        rest.iter().all(|&c| name.next() == Some(c)) && matches!(name.next(), None | Some('.'))
+    };
+    let meant = name.clone().nth(same).filter(|c| c.is_alphabetic());
+    let is_swap =
+        || rest.first() == meant.as_ref() && name.clone().nth(same + 1) == Some(typed) && ends_with(&rest[1..], 2);
+    typed.is_alphabetic() && (ends_with(rest, 0) || (meant.is_some() && (ends_with(rest, 1) || is_swap())))
 }
 
 /// Finds the cheapest readings of one word with a slip.
