@@ -1,15 +1,18 @@
 //! Where grep's signatures are kept. They belong to files, so they outlive listings and serve every root.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 
 use super::ScanCache;
 use super::expiries::Names;
 use super::tier::Shelf;
 use crate::listing::Dir;
-use crate::signature::{Signed, SignedDir};
+use crate::signature::{Query, Signed, SignedDir};
 use crate::sys::{self, Links};
 
 /// One search's way to the signatures, in memory and on disk.
@@ -18,6 +21,7 @@ pub(crate) struct Signatures<'a> {
     shelf: Option<Shelf>,
     /// Files whose signatures on disk may be older than their invalidation.
     invalidated: OnceLock<Names>,
+    skimmed: Mutex<FxHashMap<OsString, Arc<SignedDir>>>,
     /// The most that the signatures of one search may take. Those of other trees give way to them.
     room: usize,
     used: AtomicUsize,
@@ -31,17 +35,37 @@ impl Signatures<'_> {
             if store.bytes() < self.room {
                 shelf.load(location, |location, signed| {
                     if store.get(&location).is_none() {
-                        let invalidated = self.invalidated.get_or_init(|| self.cache.expiries.names());
-                        for name in invalidated.get(&location).into_iter().flatten() {
-                            signed.forget(name.as_encoded_bytes());
-                        }
-                        self.store(location, Arc::new(signed));
+                        let signed = self.without_invalidated(&location, signed);
+                        self.store(location, signed);
                     }
                 });
             }
             store.get(location)
         });
         signed.inspect(|signed| shelf.save(location, signed))
+    }
+
+    /// As [`Self::of`], but the signatures may be good only for `query`.
+    ///
+    /// Giving signatures from disk a place in memory costs more than testing them, and a process's first search is
+    /// often its only one. So that search keeps no more of them than its own verdicts.
+    pub fn for_query(&self, dir: &Dir, query: Option<&Query>) -> Option<Arc<SignedDir>> {
+        let location = dir.location.as_os_str();
+        let is_on_disk_only = |shelf: &&Shelf| shelf.is_new() && self.cache.signatures.get(location).is_none();
+        let Some(shelf) = self.shelf.as_ref().filter(is_on_disk_only) else { return self.of(dir) };
+        shelf.skim(location, query, |location, signed| {
+            let signed = self.without_invalidated(&location, signed);
+            self.skimmed.lock().insert(location, signed);
+        });
+        self.skimmed.lock().get(location).cloned()
+    }
+
+    fn without_invalidated(&self, location: &OsStr, signed: SignedDir) -> Arc<SignedDir> {
+        let invalidated = self.invalidated.get_or_init(|| self.cache.expiries.names());
+        for name in invalidated.get(location).into_iter().flatten() {
+            signed.forget(name.as_encoded_bytes());
+        }
+        Arc::new(signed)
     }
 
     /// For signatures that the search reached by another way than [`Self::of`].
@@ -61,7 +85,7 @@ impl Signatures<'_> {
 
     /// Adds to what is known about the files in `dir`.
     pub fn keep(&self, dir: &Dir, mut learnt: Vec<SignedDir>) {
-        let known = self.cache.signatures.get(dir.location.as_os_str());
+        let known = self.of(dir);
         let merged = Arc::new(if known.is_none() && learnt.len() == 1 {
             learnt.remove(0)
         } else {
@@ -93,6 +117,7 @@ impl ScanCache {
             cache: self,
             shelf,
             invalidated: OnceLock::new(),
+            skimmed: Mutex::default(),
             room: room - room / 8,
             used: AtomicUsize::new(0),
         }

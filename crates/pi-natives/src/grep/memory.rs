@@ -1,7 +1,6 @@
 //! What a cached grep knows about files without reading them, and what it learns from those that it reads.
 
 use std::ffi::OsStr;
-use std::ops::Range;
 use std::ptr;
 use std::sync::Arc;
 
@@ -11,7 +10,7 @@ use super::Request;
 use super::file::TextObserver;
 use super::sift::{self, Sifted};
 use crate::fs_cache::Signatures;
-use crate::listing::{Dir, Found};
+use crate::listing::{Dir, Found, Span};
 use crate::pool;
 use crate::scope::Scope;
 use crate::signature::{Query, Signed, SignedDir, Signer};
@@ -72,10 +71,12 @@ impl<'a> Memory<'a> {
         verdicts
     }
 
-    /// What is known about the files of `dir`, of which `entries` are about to be tested.
-    pub fn recall(&self, dir: &Dir, entries: Range<usize>) -> Option<Recalled> {
-        let signed = self.signatures.of(dir)?;
-        let rank = signed.rank_of(dir.os_name(entries.start).as_encoded_bytes());
+    /// What is known about the files of `span`, which are about to be tested.
+    pub fn recall(&self, Span { dir, entries, .. }: &Span) -> Option<Recalled> {
+        // Under `'live'` the signatures must stay, for the watches to vouch for.
+        let signed =
+            if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }?;
+        let rank = if entries.start == 0 { 0 } else { signed.rank_of(dir.os_name(entries.start).as_encoded_bytes()) };
         if let Some(query) = &self.query {
             signed.signatures(rank, entries.len()).for_each(|signature| query.prefetch(signature));
         }

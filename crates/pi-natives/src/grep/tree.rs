@@ -12,10 +12,12 @@ use super::worker::{Findings, MAX_BACKLOG_BYTES, Worker};
 use super::{GrepResult, Request};
 use crate::listing::{Found, Selection, Span};
 use crate::scope::{Answer, Scope};
+use crate::sys::RootDir;
 use crate::{Error, Result, pool};
 
 pub(super) fn search(selection: Selection, scope: &Scope, request: &Request) -> Result<Answer<GrepResult>> {
     let memory = Memory::new(scope, request);
+    let root = RootDir::new(&scope.key.root);
     let tally = Tally::new(request.options);
     let rows_per_file = tally.rows_per_file();
     let feed = Mutex::new(Feed { selection, rest: None, dealt: 0 });
@@ -24,7 +26,7 @@ pub(super) fn search(selection: Selection, scope: &Scope, request: &Request) -> 
     pool::run(usize::MAX, &|| {
         let _guard = StopOnPanic(&merge.stop);
         let mut worker =
-            Worker::new(request, memory.as_ref(), &scope.cache.counters.files_read, rows_per_file, &merge.stop);
+            Worker::new(request, memory.as_ref(), &root, &scope.cache.counters.files_read, rows_per_file, &merge.stop);
         let mut task = Vec::new();
         while !merge.stop.load(Ordering::Relaxed) && !request.cancel.is_cancelled() {
             let (turn, dealt) = pool::lock_awake(&feed).deal(worker.appetite(), &mut task);

@@ -12,7 +12,7 @@ use super::sift::Sifted;
 use crate::listing::{Entry, FileType, Found, Span};
 use crate::signature::{Signed, SignedDir};
 use crate::stamp::Moment;
-use crate::sys::{self, Meta, OpenDir};
+use crate::sys::{self, Meta, OpenDir, RootDir};
 use crate::watch::{Verified, Version};
 use crate::{Counter, Error, SkipReason};
 
@@ -93,6 +93,7 @@ impl Candidate<'_> {
 pub(super) struct Worker<'a> {
     request: &'a Request<'a>,
     memory: Option<&'a Memory<'a>>,
+    root: &'a RootDir<'a>,
     files_read: &'a Counter,
     rows_per_file: usize,
     stop: &'a AtomicBool,
@@ -108,6 +109,7 @@ impl<'a> Worker<'a> {
     pub fn new(
         request: &'a Request,
         memory: Option<&'a Memory>,
+        root: &'a RootDir,
         files_read: &'a Counter,
         rows_per_file: usize,
         stop: &'a AtomicBool,
@@ -117,6 +119,7 @@ impl<'a> Worker<'a> {
         Self {
             request,
             memory,
+            root,
             files_read,
             rows_per_file,
             stop,
@@ -157,11 +160,11 @@ impl<'a> Worker<'a> {
     }
 
     fn search_span(&mut self, span: &Span, sifted: impl Iterator<Item = Sifted>, hand_over: &impl Fn(Findings)) {
-        let (dir, types) = (span.dir, self.request.types.as_ref());
+        let (dir, root, types) = (span.dir, self.root, self.request.types.as_ref());
         let takes_all = types.is_none() && span.admits_all();
         let is_taken =
             |entry| span.admits(entry, FileType::File) && types.is_none_or(|types| types.matches(dir.name(entry)));
-        let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
+        let handle = LazyCell::new(|| root.locate(&dir.location));
         let version = self.memory.and_then(|memory| memory.version(dir));
         // `None` until a file is looked at for which sifting had no signature.
         let mut recalled = None;
@@ -179,9 +182,8 @@ impl<'a> Worker<'a> {
                 continue;
             }
             let memory = self.memory.filter(|_| sifted == Sifted::Unknown);
-            let known = memory.and_then(|memory| {
-                recalled.get_or_insert_with(|| memory.recall(dir, index..span.entries.end)).as_mut()?.find(name)
-            });
+            let known =
+                memory.and_then(|memory| recalled.get_or_insert_with(|| memory.recall(span)).as_mut()?.find(name));
             recalled_bytes += known.map_or(0, |known| known.bytes());
             let file = Candidate { entry, name, known, version, is_signed: sifted == Sifted::MayMatch };
             match self.recall(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle)) {

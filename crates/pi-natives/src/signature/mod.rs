@@ -35,5 +35,8 @@ pub(crate) use signed_dir::{Signed, SignedDir};
 pub(crate) use signer::Signer;
 pub(crate) use vouched::{Place, Vouched};
 
+/// The signature with no gram in it.
+pub(crate) const OF_EMPTY_TEXT: &[u8] = &[0; format::BITSET_STEP];
+
 /// The version of the format. Stored signatures of another version must not be used.
 pub(crate) const FORMAT: u32 = 2;

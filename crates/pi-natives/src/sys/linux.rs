@@ -25,7 +25,11 @@ impl OpenDir {
 
     /// Opens a directory only to reach what is under it.
     pub fn locate(path: &Path) -> io::Result<Self> {
-        Ok(Self(fs::open(path, OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
+        locate_at(CWD, path.as_os_str())
+    }
+
+    pub fn locate_under(&self, relative: &OsStr) -> io::Result<Self> {
+        locate_at(self.0.as_fd(), relative)
     }
 
     pub fn meta(&self) -> io::Result<Meta> {
@@ -91,6 +95,10 @@ pub(crate) fn error_code(error: &io::Error) -> &'static str {
         Some(Errno::MFILE | Errno::NFILE) => "EMFILE",
         _ => "EIO",
     }
+}
+
+fn locate_at(dir: BorrowedFd, path: &OsStr) -> io::Result<OpenDir> {
+    Ok(OpenDir(fs::openat(dir, path, OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
 }
 
 fn stat_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<Meta> {

@@ -11,6 +11,7 @@ mod events;
 mod system;
 
 mod private;
+mod root_dir;
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
@@ -18,6 +19,7 @@ use std::io::{self, ErrorKind};
 pub(crate) use cores::{Cores, ThreadId};
 pub(crate) use events::Events;
 pub(crate) use private::{check_private_dir, create_private_dir, create_private_file, os_string};
+pub(crate) use root_dir::RootDir;
 pub(crate) use system::*;
 
 use crate::stamp::Stamp;

@@ -22,6 +22,10 @@ impl OpenDir {
         Self::open(path)
     }
 
+    pub fn locate_under(&self, relative: &OsStr) -> io::Result<Self> {
+        Self::open(&self.0.join(relative))
+    }
+
     pub fn meta(&self) -> io::Result<Meta> {
         stat(&self.0, Links::Follow)
     }

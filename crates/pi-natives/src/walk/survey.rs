@@ -1,6 +1,6 @@
 //! Finds the directories of a listing that no longer agree with the disk.
 
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::ptr;
 use std::sync::atomic::Ordering;
 
@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Plan;
 use crate::listing::{Dir, Listing, Node};
 use crate::prefetch::prefetch;
-use crate::stamp::Stamp;
-use crate::sys::{self, Links, OpenDir};
+use crate::sys::{self, OpenDir, RootDir};
 use crate::{Result, SkipReason, pool};
 
 const DIRS_PER_TASK: usize = 64;
@@ -59,7 +58,7 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
         next += 1;
     }
 
-    let root = Root { location: &plan.key.root, handle: OpenDir::locate(&plan.key.root).ok() };
+    let root = RootDir::new(&plan.key.root);
     let changed = pool::map_chunks(&suspects, DIRS_PER_TASK, |chunk| {
         let dir = |index: usize| &*nodes[index].0.dir;
         for &index in chunk {
@@ -94,23 +93,6 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     Ok(changes)
 }
 
-/// Spares the kernel the way from `/` to the root, for each directory under it.
-struct Root<'a> {
-    location: &'a Path,
-    handle: Option<OpenDir>,
-}
-
-impl Root<'_> {
-    fn stamp_of(&self, location: &Path) -> Option<Stamp> {
-        let relative = || location.to_str()?.strip_prefix(self.location.to_str()?)?.strip_prefix(MAIN_SEPARATOR);
-        let meta = match self.handle.as_ref().zip(relative()) {
-            Some((handle, relative)) => handle.stat(relative.as_ref(), Links::Follow),
-            None => sys::stat(location, Links::Follow),
-        };
-        meta.ok().map(|meta| meta.stamp)
-    }
-}
-
 fn bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_encoded_bytes()
 }
@@ -128,7 +110,7 @@ fn is_entrance(dir: &Dir) -> bool {
     dir.depth == 0 || dir.proof.via.is_some()
 }
 
-fn is_current(plan: Plan, root: &Root, dir: &Dir) -> bool {
+fn is_current(plan: Plan, root: &RootDir, dir: &Dir) -> bool {
     let proof = &dir.proof;
     if proof.via.as_ref().is_some_and(|link| !dunce::canonicalize(link).is_ok_and(|target| target == dir.location)) {
         return false;
@@ -149,7 +131,7 @@ fn is_current(plan: Plan, root: &Root, dir: &Dir) -> bool {
 
     let version = proof.version();
     let quiet = proof.verified.is(version);
-    let stamp = || root.stamp_of(&dir.location);
+    let stamp = || root.stat(&dir.location).ok().map(|meta| meta.stamp);
     let same_entries = if quiet {
         !is_entrance(dir)
             || stamp().is_some_and(|stamp| stamp.inode == proof.inode && proof.stamp.is_none_or(|old| old == stamp))

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Tier;
 use crate::disk::{Decoder, Encoder, Files, Name};
-use crate::signature::{FORMAT, Signed, SignedDir};
+use crate::signature::{FORMAT, OF_EMPTY_TEXT, Query, Signed, SignedDir};
 use crate::sys;
 use crate::watch::Verified;
 
@@ -41,15 +41,36 @@ pub(crate) struct Shelf {
     tier: Arc<Tier>,
     anchor: OsString,
     loaded: Loaded,
+    /// Only for the first search of its repository.
+    skimmed: Option<[OnceLock<()>; SHARDS]>,
 }
 
 impl Shelf {
     /// Searches anywhere in one repository share their shards.
     pub fn new(tier: Arc<Tier>, root: &Path) -> Self {
         let anchor = root.ancestors().find(|dir| dir.join(".git").exists()).unwrap_or(root).as_os_str().to_owned();
-        let none = || Arc::new([const { OnceLock::new() }; SHARDS]);
-        let loaded = Arc::clone(tier.shards.loads.lock().entry(anchor.clone()).or_insert_with(none));
-        Self { tier, anchor, loaded }
+        let none = || [const { OnceLock::new() }; SHARDS];
+        let mut skimmed = None;
+        let loaded = Arc::clone(tier.shards.loads.lock().entry(anchor.clone()).or_insert_with(|| {
+            skimmed = Some(none());
+            Arc::new(none())
+        }));
+        Self { tier, anchor, loaded, skimmed }
+    }
+
+    /// Whether no earlier search has used these shards.
+    pub fn is_new(&self) -> bool {
+        self.skimmed.is_some()
+    }
+
+    /// As [`Self::load`], on a shelf that is new, with each signature cut to what `query` needs of it.
+    pub fn skim(&self, dir: &OsStr, query: Option<&Query>, mut keep: impl FnMut(OsString, SignedDir)) {
+        let Some(skimmed) = &self.skimmed else { return };
+        skimmed[shard_of(dir)].get_or_init(|| {
+            let is_needed = |signature: &[u8]| query.is_some_and(|query| query.may_match(signature));
+            let dirs = self.tier.disk.files.load(&self.name(dir), |file| decode_where(file, is_needed));
+            dirs.into_iter().flatten().for_each(|(dir, signed)| keep(dir, signed));
+        });
     }
 
     /// Gives `keep` every directory in the shard of `dir`, unless that was done before.
@@ -109,12 +130,18 @@ fn update(files: &Files, name: &Name, mut dirs: Dirs) {
 }
 
 pub(super) fn decode(file: &mut Decoder) -> Option<Vec<(OsString, SignedDir)>> {
+    decode_where(file, |_| true)
+}
+
+/// A signature that is not needed becomes that of an empty text.
+fn decode_where(file: &mut Decoder, is_needed: impl Fn(&[u8]) -> bool) -> Option<Vec<(OsString, SignedDir)>> {
     let verified = &Verified::default();
     let dirs = file.list(|file| {
         let dir = file.bytes()?;
         let files = file.list(|file| {
             let (name, stamp, signature) = (file.bytes()?, file.stamp()?, file.bytes()?);
-            let signed = Signed { name, stamp, signature: Some(signature).filter(|bytes| !bytes.is_empty()), verified };
+            let kept = (!signature.is_empty()).then(|| if is_needed(signature) { signature } else { OF_EMPTY_TEXT });
+            let signed = Signed { name, stamp, signature: kept, verified };
             (u16::try_from(name.len()).is_ok() && u32::try_from(signature.len()).is_ok()).then_some(signed)
         })?;
         Some(sys::os_string(dir).map(|dir| (dir, SignedDir::new(files))))

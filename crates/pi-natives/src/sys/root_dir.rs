@@ -1,0 +1,36 @@
+use std::ffi::OsStr;
+use std::io;
+use std::path::{MAIN_SEPARATOR, Path};
+
+use super::{Links, Meta, OpenDir};
+
+/// A search's root, held open. It spares the kernel the way from `/` for each directory under it.
+pub(crate) struct RootDir<'a> {
+    location: Option<&'a str>,
+    handle: Option<OpenDir>,
+}
+
+impl<'a> RootDir<'a> {
+    pub fn new(location: &'a Path) -> Self {
+        Self { location: location.to_str(), handle: OpenDir::locate(location).ok() }
+    }
+
+    pub fn stat(&self, location: &Path) -> io::Result<Meta> {
+        match self.way_to(location) {
+            Some((handle, relative)) => handle.stat(relative, Links::Follow),
+            None => super::stat(location, Links::Follow),
+        }
+    }
+
+    pub fn locate(&self, location: &Path) -> io::Result<OpenDir> {
+        match self.way_to(location) {
+            Some((handle, relative)) => handle.locate_under(relative),
+            None => OpenDir::locate(location),
+        }
+    }
+
+    fn way_to<'p>(&self, location: &'p Path) -> Option<(&OpenDir, &'p OsStr)> {
+        let relative = location.to_str()?.strip_prefix(self.location?)?.strip_prefix(MAIN_SEPARATOR)?;
+        Some((self.handle.as_ref()?, relative.as_ref()))
+    }
+}
