@@ -6,10 +6,14 @@ use super::sieve::{Masks, Sieve};
 use super::slip::{SlipFinder, is_lookalike};
 use super::top::{Contender, Top};
 use crate::listing::{Dir, Entry};
+use crate::prefetch::prefetch;
 use crate::{Cancel, Result, pool};
 
 /// Some thousands of paths: enough to be worth waking a thread, and few enough to share the work evenly.
 const FOLDERS_PER_CHUNK: usize = 128;
+
+/// Enough folders to cover the wait for one that is not in the processor's cache.
+const LOOKAHEAD: usize = 4;
 
 pub(super) struct Scan<'a, A> {
     pub dirs: &'a [&'a Dir],
@@ -64,6 +68,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                 if !sieve.enter(dir, masks) {
                     return;
                 }
+                dir.prefetch_names();
                 grader.leave_folder();
                 for (at, (&entry, &mask)) in dir.entries.iter().zip(masks.names).enumerate() {
                     if sieve.matches(dir, entry, mask) && (self.admits)(index, entry) {
@@ -88,6 +93,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                 if !finders.iter().all(|(_, finder)| finder.may_be_in(masks.folder | masks.any_name)) {
                     return;
                 }
+                dir.prefetch_names();
                 grader.leave_folder();
                 grader.load_folder(dir);
                 for (_, finder) in &mut finders {
@@ -143,6 +149,11 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
         let new_state = || (new_visitor(), Tally { top: Top::new(self.limit), total: 0 });
         let states = pool::fold_chunks(self.dirs.len(), FOLDERS_PER_CHUNK, new_state, |(visit, tally), chunk| {
             for index in chunk.take_while(|_| !self.cancel.is_cancelled()) {
+                self.dirs.get(index + 2 * LOOKAHEAD).inspect(|dir| dir.prefetch_fields());
+                if let Some(dir) = self.dirs.get(index + LOOKAHEAD) {
+                    dir.masks.get().inspect(|masks| prefetch(&***masks));
+                    prefetch(&*dir.path);
+                }
                 visit(index, self.dirs[index], tally);
             }
         });

@@ -1,4 +1,5 @@
 use std::ffi::{OsStr, OsString};
+use std::mem::offset_of;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -6,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::Proof;
 use crate::path_filter::Extensions;
-use crate::prefetch::prefetch;
+use crate::prefetch::{prefetch, prefetch_at};
 use crate::signature::Vouched;
 use crate::sys::{Kind, Links, Meta, OpenDir};
 use crate::{SkipReason, paths};
@@ -70,31 +71,32 @@ pub(crate) struct Subdir {
     pub position: u32,
 }
 
-/// One directory's entries, sorted by name.
+/// One directory's entries, sorted by name. What every search reads comes first, on few cache lines.
 #[derive(Default)]
+#[repr(C)]
 pub(crate) struct Dir {
     /// Relative to the root: empty, or ending in `/`.
     pub path: Box<str>,
-    /// How many `/` the path has.
-    pub depth: u32,
     names: String,
     pub entries: Vec<Entry>,
+    /// A word for each entry, which the fuzzy search fills on first use.
+    pub masks: OnceLock<Box<[u64]>>,
+    /// How many `/` the path has.
+    pub depth: u32,
+    /// Why it has no entries, if it could not be listed.
+    pub failure: Option<SkipReason>,
     pub(super) extensions: Extensions,
     /// In the order of their contents.
     pub subdirs: Vec<Subdir>,
-    /// Why it has no entries, if it could not be listed.
-    pub failure: Option<SkipReason>,
+    /// Filled by a grep under `'live'`.
+    pub vouched: Mutex<Option<Vouched>>,
+    pub proof: Proof,
+    /// Its canonical path.
+    pub location: PathBuf,
     /// In a full scan, one for each entry. `None` where the entry could not be examined.
     pub details: Vec<Option<Detail>>,
     /// The names that are not UTF-8, by entry.
     pub raw_names: Vec<(u32, OsString)>,
-    /// A word for each entry, which the fuzzy search fills on first use.
-    pub masks: OnceLock<Box<[u64]>>,
-    /// Filled by a grep under `'live'`.
-    pub vouched: Mutex<Option<Vouched>>,
-    /// Its canonical path.
-    pub location: PathBuf,
-    pub proof: Proof,
 }
 
 impl Dir {
@@ -147,9 +149,14 @@ impl Dir {
         }
     }
 
-    /// Starts to load what a search reads first.
+    /// Starts to load the fields that every search reads, up to the watch in the proof.
     #[inline]
-    pub fn prefetch(&self) {
+    pub fn prefetch_fields(&self) {
+        prefetch_at(std::ptr::from_ref(self).cast(), offset_of!(Self, proof.watch) + size_of_val(&self.proof.watch));
+    }
+
+    #[inline]
+    pub fn prefetch_names(&self) {
         prefetch(&*self.entries);
         prefetch(&*self.names);
     }

@@ -8,7 +8,9 @@ use crate::witness::Witnesses;
 
 /// What a directory's entries rest on. While all of it holds, listing the directory again would give the same.
 #[derive(Default)]
+#[repr(C)]
 pub(crate) struct Proof {
+    pub watch: OnceLock<Watch>,
     /// `None` if it was too young to prove anything.
     pub stamp: Option<Stamp>,
     /// Tells a changed directory from another in its place.
@@ -23,7 +25,6 @@ pub(crate) struct Proof {
     pub witnesses: Witnesses,
     /// Where those lie, if outside the root.
     pub reaches: Vec<PathBuf>,
-    pub watch: OnceLock<Watch>,
     pub verified: Verified,
 }
 

@@ -132,7 +132,8 @@ impl<'a> Selection<'a> {
             if let Some(reason) = node.dir.failure {
                 return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
             }
-            node.children().take(3).for_each(|child| prefetch(&**child));
+            prefetch(&*node.dir.subdirs);
+            node.children().take(2).for_each(|child| child.dir.prefetch_fields());
             self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
         }
         Ok(None)
@@ -143,7 +144,11 @@ impl<'a> Selection<'a> {
 #[inline]
 fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>], needs_names: bool) {
     let sibling = |index: usize| siblings.get(index)?.get();
-    sibling(0).filter(|_| needs_names).inspect(|node| node.dir.prefetch());
-    sibling(1).inspect(|node| prefetch(&*node.dir));
+    sibling(0).filter(|_| needs_names).inspect(|node| node.dir.prefetch_names());
+    sibling(0).into_iter().flat_map(|node| node.children().take(3)).for_each(|child| prefetch(&**child));
+    sibling(1).inspect(|node| {
+        node.dir.prefetch_fields();
+        prefetch(&*node.children);
+    });
     sibling(2).inspect(|node| prefetch(&***node));
 }
