@@ -89,7 +89,17 @@ pub(super) fn parse<'a>(text: &'a str, ignore_case: bool, pattern: &str) -> Resu
                 }
                 None => program.open(at),
             },
-            (_, ',') if program.is_open() => program.next_choice(),
+            (_, ',') if program.is_open() => {
+                program.next_choice();
+                // People write `{ts, tsx}`, so a space here is optional.
+                if rest.starts_with(", ") {
+                    length += 1;
+                    program.open(at + 1);
+                    program.push(Token::Char(' '));
+                    program.next_choice();
+                    program.close(at + length);
+                }
+            }
             (_, '}') if program.is_open() => program.close(at + 1),
             _ => program.push(Token::Char(fold(c, ignore_case))),
         }

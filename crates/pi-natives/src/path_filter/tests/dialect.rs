@@ -104,6 +104,7 @@ fn braces_nest_close_themselves_and_hold_ranges() {
     check(r"\{draft\}*", &["{draft} notes.md"], &["draft notes.md"]);
     check("{{name}}/{}", &["{{name}}/{}"], &[]);
     check("a,b}", &["a,b}"], &["a"]);
+    check("*.{ts, tsx}", &["a.ts", "a.tsx", "a. tsx"], &["a.t"]);
     check("{,a}", &["a"], &["b"]);
     check("v{1..3}{c..a}", &["v1a", "v3c"], &["v4a", "v1d"]);
     check("{08..12..2}_{-1..1}", &["08_-1", "12_0"], &["8_0", "09_0"]);
