@@ -109,11 +109,11 @@ mod tests {
     fn records_are_bounded_and_none_is_forgotten() {
         let expiries = Expiries::default();
         let start = expiries.now();
-        let path = |index: usize| PathBuf::from(format!("/work/{}/{index}", index % 100));
+        let path = |index: usize| PathBuf::from(format!("/data/{}/{index}", index % 100));
         let expire = |index| (expiries.now(), expiries.expire(&path(index))).0;
         let times: Vec<_> = (0..MAX_RECORDS + 100).map(expire).collect();
         assert!(expiries.records.read().len() <= MAX_RECORDS);
         assert!(times.iter().enumerate().all(|(index, time)| expiries.covers(&path(index), *time)));
-        assert!(!expiries.covers(Path::new("/work/elsewhere"), start));
+        assert!(!expiries.covers(Path::new("/data/elsewhere"), start));
     }
 }
