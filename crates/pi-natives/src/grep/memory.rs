@@ -7,13 +7,12 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::Request;
-use super::file::TextObserver;
 use super::sift::{self, Sifted};
 use crate::fs_cache::Signatures;
 use crate::listing::{Dir, Found, Span};
 use crate::pool;
 use crate::scope::Scope;
-use crate::signature::{Query, Signed, SignedDir, Signer};
+use crate::signature::{Query, Signed, SignedDir};
 use crate::watch::Version;
 
 const DIRS_PER_TASK: usize = 64;
@@ -83,6 +82,7 @@ impl<'a> Memory<'a> {
         Some(Recalled { signed, rank })
     }
 
+    /// Whether no text with this signature can match.
     #[inline]
     pub fn rules_out(&self, signature: &[u8]) -> bool {
         self.query.as_ref().is_some_and(|query| !query.may_match(signature))
@@ -123,36 +123,5 @@ impl Drop for Memory<'_> {
                 }
             }
         });
-    }
-}
-
-/// Signs the text of a file while it is searched.
-pub(super) struct Signing {
-    signer: Signer,
-    is_whole: bool,
-}
-
-impl Signing {
-    pub fn new() -> Self {
-        Self { signer: Signer::new(), is_whole: false }
-    }
-
-    /// The signature of the last file, if all of its text was seen.
-    pub fn take(&mut self) -> Option<&[u8]> {
-        std::mem::take(&mut self.is_whole).then(|| self.signer.finish())
-    }
-}
-
-impl TextObserver for Signing {
-    fn restart(&mut self) {
-        self.signer.restart();
-    }
-
-    fn feed(&mut self, decoded: &[u8]) {
-        self.signer.feed(decoded);
-    }
-
-    fn finish(&mut self) {
-        self.is_whole = true;
     }
 }

@@ -1,14 +1,17 @@
 //! `grep`: the lines that match a pattern.
 //!
 //! `tree` hands runs of files to threads. Each has a `worker`, which asks `memory` whether a file can be ruled out, and
-//! searches the `file` if not. `tally` puts the outcomes in path order, and stops at the limit.
+//! searches the `file` if not, `signing` it on the way. Under `'live'`, `sift` rules out many files at once. `merge`
+//! puts the outcomes in path order, and `tally` counts them and stops at the limit.
 
 mod file;
 mod file_types;
 mod memory;
+mod merge;
 mod options;
 mod pattern;
 mod sift;
+mod signing;
 mod tally;
 mod tree;
 mod worker;

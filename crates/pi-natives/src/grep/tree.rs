@@ -1,19 +1,18 @@
-//! Searches the files of a tree on several threads, and feeds the tally in path order.
+//! Searches the files of a tree on several threads.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::Mutex;
 
 use super::memory::Memory;
+use super::merge::Merge;
 use super::tally::Tally;
-use super::worker::{Findings, MAX_BACKLOG_BYTES, Worker};
+use super::worker::Worker;
 use super::{GrepResult, Request};
 use crate::listing::{Found, Selection, Span};
 use crate::scope::{Answer, Scope};
 use crate::sys::RootDir;
-use crate::{Error, Result, pool};
+use crate::{Result, pool};
 
 pub(super) fn search(selection: Selection, scope: &Scope, request: &Request) -> Result<Answer<GrepResult>> {
     let memory = Memory::new(scope, request);
@@ -53,7 +52,7 @@ struct Feed<'a> {
 }
 
 impl<'a> Feed<'a> {
-    /// Fills `task` with about `entries` entries. An error comes after what is in the task.
+    /// Fills `task` with about `entries` entries, and returns its number. An error comes after what is in the task.
     fn deal(&mut self, mut entries: usize, task: &mut Vec<Found<'a>>) -> (usize, Result<()>) {
         let mut fill = || {
             while entries > 0
@@ -71,93 +70,6 @@ impl<'a> Feed<'a> {
         let outcome = fill();
         self.dealt += 1;
         (self.dealt - 1, outcome)
-    }
-}
-
-/// Puts the findings of tasks back in the order of their numbers.
-struct Merge {
-    state: Mutex<Merged>,
-    advanced: Condvar,
-    stop: AtomicBool,
-}
-
-struct Merged {
-    tally: Tally,
-    /// The first task that the tally has not had all of.
-    turn: usize,
-    /// The tasks from `turn` on: `None` until finished.
-    backlog: VecDeque<Option<Findings>>,
-    backlog_bytes: usize,
-    error: Option<Error>,
-}
-
-impl Merge {
-    fn new(tally: Tally) -> Self {
-        let state = Merged { tally, turn: 0, backlog: VecDeque::new(), backlog_bytes: 0, error: None };
-        Self { state: Mutex::new(state), advanced: Condvar::new(), stop: AtomicBool::new(false) }
-    }
-
-    /// Hands over a task's findings. If they are not its last, or the backlog is full, waits for the task's turn.
-    fn submit(&self, task: usize, findings: Findings, is_last: bool) {
-        let mut state = pool::lock_awake(&self.state);
-        while task != state.turn && (!is_last || state.backlog_bytes + findings.bytes > MAX_BACKLOG_BYTES) {
-            if self.stop.load(Ordering::Relaxed) {
-                return;
-            }
-            // Timed, because a thread that panics wakes nobody.
-            self.advanced.wait_for(&mut state, Duration::from_millis(10));
-        }
-        if is_last {
-            state.enqueue(task, findings);
-        } else {
-            state.add(findings);
-        }
-        if state.is_over() {
-            self.stop.store(true, Ordering::Relaxed);
-        }
-        self.advanced.notify_all();
-    }
-
-    fn finish(self) -> Result<GrepResult> {
-        let Merged { tally, error, .. } = self.state.into_inner();
-        error.map_or_else(|| Ok(tally.finish()), Err)
-    }
-}
-
-impl Merged {
-    fn is_over(&self) -> bool {
-        self.tally.is_full() || self.error.is_some()
-    }
-
-    fn enqueue(&mut self, task: usize, findings: Findings) {
-        let place = task - self.turn;
-        if self.backlog.len() <= place {
-            self.backlog.resize_with(place + 1, || None);
-        }
-        self.backlog_bytes += findings.bytes;
-        self.backlog[place] = Some(findings);
-        while let Some(findings) = self.backlog.front_mut().and_then(Option::take) {
-            self.backlog.pop_front();
-            self.backlog_bytes -= findings.bytes;
-            self.turn += 1;
-            self.add(findings);
-        }
-    }
-
-    fn add(&mut self, findings: Findings) {
-        let mut counted = 0;
-        for place in findings.places {
-            if self.is_over() {
-                return;
-            }
-            self.tally.count_files(place.searched - counted);
-            counted = place.searched;
-            self.error = self.tally.add(place.path, place.outcome).err();
-        }
-        if !self.is_over() {
-            self.tally.count_files(findings.searched - counted);
-            self.error = findings.error;
-        }
     }
 }
 

@@ -7,8 +7,10 @@ use std::{io, iter};
 
 use super::Request;
 use super::file::{FileSearcher, Outcome, TextObserver};
-use super::memory::{Memory, Signing};
+use super::memory::Memory;
+use super::merge::Findings;
 use super::sift::Sifted;
+use super::signing::Signing;
 use crate::listing::{Entry, FileType, Found, Span};
 use crate::signature::{Signed, SignedDir};
 use crate::stamp::Moment;
@@ -16,42 +18,14 @@ use crate::sys::{self, Meta, OpenDir, RootDir};
 use crate::watch::{Verified, Version};
 use crate::{Counter, Error, SkipReason};
 
-/// Rows that may wait for an earlier file. Past this, the threads that are ahead wait too.
-pub(super) const MAX_BACKLOG_BYTES: usize = 32 << 20;
 /// A larger file could be `tooLarge` for a later search, which must say so and not rule it out.
 const MAX_SIGNED_BYTES: u64 = 64 << 20;
 /// Entries in a task. Few while files are being read, so that threads share them evenly and a limit stops them soon;
 /// many while signatures rule them out, when the dealing would cost more than the work.
 const FEWEST_ENTRIES: usize = 8;
 const MOST_ENTRIES: usize = 512;
+/// What a task's size aims at, between those bounds.
 const READS_PER_TASK: usize = 32;
-
-/// A file that matched, or a file or directory that was skipped.
-pub(super) struct Finding {
-    /// How many files were searched up to here, this one included.
-    pub searched: usize,
-    pub path: String,
-    pub outcome: Outcome,
-}
-
-#[derive(Default)]
-pub(super) struct Findings {
-    pub searched: usize,
-    pub places: Vec<Finding>,
-    /// The memory that their rows take.
-    pub bytes: usize,
-    /// What ended the search, after those.
-    pub error: Option<Error>,
-}
-
-impl Findings {
-    fn push(&mut self, path: String, outcome: Outcome) {
-        if let Outcome::Searched(matches) = &outcome {
-            self.bytes += matches.bytes();
-        }
-        self.places.push(Finding { searched: self.searched, path, outcome });
-    }
-}
 
 /// What became of one file.
 enum Verdict {
@@ -70,10 +44,11 @@ fn skipped(reason: SkipReason) -> Verdict {
 struct Candidate<'a> {
     entry: Entry,
     name: &'a OsStr,
+    /// What was recorded under its name, which may be out of date.
     known: Option<Signed<'a>>,
     /// Of its directory, read before the file is looked at.
     version: Option<Version>,
-    /// Sifting has tested its signature already.
+    /// Sifting found its signature current, and could not rule it out.
     is_signed: bool,
 }
 
@@ -83,7 +58,7 @@ impl Candidate<'_> {
         self.version.filter(|_| meta.is_lone_file() && !self.entry.is_link)
     }
 
-    /// Whether the file, seen as `meta`, is the one that was signed.
+    /// Whether the file, seen as `meta`, is the one that was signed. If so, its watch vouches for it from now on.
     fn confirm(&self, meta: &Meta) -> bool {
         let known = self.known.filter(|known| known.stamp == meta.stamp);
         known.inspect(|known| known.verified.set(self.watched_version(meta))).is_some()
@@ -99,9 +74,11 @@ pub(super) struct Worker<'a> {
     stop: &'a AtomicBool,
     searcher: FileSearcher<'a>,
     signing: Option<Signing>,
+    /// The signatures made in the span under way.
     learnt: SignedDir,
     findings: Findings,
     appetite: usize,
+    /// Files opened in the task under way.
     reads: usize,
 }
 
@@ -143,9 +120,7 @@ impl<'a> Worker<'a> {
         let mut sifted = sifted.into_iter().chain(iter::repeat(Sifted::Unknown));
         for found in task.drain(..) {
             match found {
-                Found::Span(span) => {
-                    self.search_span(&span, &mut sifted, &hand_over);
-                }
+                Found::Span(span) => self.search_span(&span, &mut sifted, &hand_over),
                 Found::Skipped(reason, path) => self.findings.push(path.to_owned(), Outcome::Skipped(reason)),
             }
             if self.findings.error.is_some() {
@@ -159,6 +134,7 @@ impl<'a> Worker<'a> {
         std::mem::take(&mut self.findings)
     }
 
+    /// Takes one item of `sifted` for each entry.
     fn search_span(&mut self, span: &Span, sifted: impl Iterator<Item = Sifted>, hand_over: &impl Fn(Findings)) {
         let (dir, root, types) = (span.dir, self.root, self.request.types.as_ref());
         let takes_all = types.is_none() && span.admits_all();
@@ -186,13 +162,13 @@ impl<'a> Worker<'a> {
                 memory.and_then(|memory| recalled.get_or_insert_with(|| memory.recall(span)).as_mut()?.find(name));
             recalled_bytes += known.map_or(0, |known| known.bytes());
             let file = Candidate { entry, name, known, version, is_signed: sifted == Sifted::MayMatch };
-            match self.recall(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle)) {
+            match self.judge_unread(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle)) {
                 Verdict::Gone => {}
                 Verdict::NoMatch => self.findings.searched += 1,
                 Verdict::Notable(outcome) => {
                     self.findings.searched += 1;
                     self.findings.push(dir.path_of(index), *outcome);
-                    if self.findings.bytes > MAX_BACKLOG_BYTES {
+                    if self.findings.are_large() {
                         hand_over(std::mem::take(&mut self.findings));
                     }
                 }
@@ -209,7 +185,7 @@ impl<'a> Worker<'a> {
 
     /// The verdict on a file, if its signature gives one and the file has not changed.
     #[inline]
-    fn recall<'h>(&self, file: &Candidate, handle: impl Fn() -> Option<&'h OpenDir>) -> Option<Verdict> {
+    fn judge_unread<'h>(&self, file: &Candidate, handle: impl Fn() -> Option<&'h OpenDir>) -> Option<Verdict> {
         let known = file.known?;
         let verdict = match known.signature {
             Some(signature) => self.memory?.rules_out(signature).then_some(Verdict::NoMatch)?,
@@ -220,6 +196,7 @@ impl<'a> Worker<'a> {
         is_unchanged.then_some(verdict)
     }
 
+    /// Searches a file, and signs it on the way if it is new or has changed.
     #[inline(never)]
     fn read(&mut self, file: &Candidate, handle: &io::Result<OpenDir>) -> Verdict {
         // The result is settled by earlier files, so this is never seen.
@@ -238,8 +215,8 @@ impl<'a> Worker<'a> {
         };
         self.reads += 1;
 
-        let is_news = !file.is_signed && !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
-        let stamp = moment.filter(|_| is_news).and_then(|moment| meta.stamp.settled(moment));
+        let needs_signing = !file.is_signed && !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
+        let stamp = moment.filter(|_| needs_signing).and_then(|moment| meta.stamp.settled(moment));
         let observer = stamp.map(|_| self.signing.get_or_insert_with(Signing::new) as &mut dyn TextObserver);
         let allow_binary = self.request.options.binary;
         let outcome = self.searcher.search(content, meta.stamp.size, allow_binary, self.rows_per_file, observer);
