@@ -1,5 +1,6 @@
 //! The one walker. It scans a tree, walks only as far as a limited search needs, and repairs a listing.
 
+mod check;
 mod entries;
 mod queue;
 mod survey;

@@ -7,10 +7,11 @@ use std::sync::atomic::Ordering;
 use rustc_hash::FxHashMap;
 
 use super::Plan;
-use crate::listing::{Dir, Listing, Node};
+use super::check::{is_current, is_vouched_for};
+use crate::listing::{Listing, Node};
 use crate::prefetch::prefetch;
-use crate::sys::{self, OpenDir, RootDir};
-use crate::{Result, SkipReason, pool};
+use crate::sys::RootDir;
+use crate::{Result, pool};
 
 const DIRS_PER_TASK: usize = 64;
 
@@ -40,48 +41,22 @@ impl Changes {
     }
 }
 
+/// A node, with the index of its parent among those reached.
+type Reached<'a> = (&'a Node, Option<usize>);
+
 pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
-    let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.surveyed.get()));
-    let is_undisturbed = |node: &Node| {
-        let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(&node.dir.location));
-        node.is_covered.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
-    };
-    // Each node with the index of its parent, parents first.
-    let mut nodes = vec![(&*listing.root, None)];
-    let mut suspects = Vec::new();
-    let mut next = 0;
-    while let Some(&(node, _)) = nodes.get(next) {
-        nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
-        if plan.watcher.is_none() || !is_vouched_for(&node.dir) {
-            suspects.push(next);
-        }
-        next += 1;
-    }
-
-    let root = RootDir::new(&plan.key.root);
-    let changed = pool::map_chunks(&suspects, DIRS_PER_TASK, |chunk| {
-        let dir = |index: usize| &*nodes[index].0.dir;
-        for &index in chunk {
-            prefetch(&dir(index).proof);
-        }
-        for &index in chunk {
-            prefetch(dir(index).location.as_os_str());
-        }
-        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &root, dir(index));
-        chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
-    });
+    let (nodes, suspects) = find_suspects(plan, listing);
+    let changed = check_suspects(plan, &nodes, &suspects);
     plan.check_cancelled()?;
-
-    for (node, _) in nodes.iter().rev().filter(|_| plan.watcher.is_some()) {
-        let is_covered =
-            is_vouched_for(&node.dir) && node.children().all(|child| child.is_covered.load(Ordering::Relaxed));
-        node.is_covered.store(is_covered, Ordering::Relaxed);
+    if plan.watcher.is_some() {
+        note_coverage(&nodes);
     }
+
     let mut changes = Changes::default();
     if !listing.surroundings.witnesses.hold() {
         changes.mark(&listing.root, Change::Below);
     }
-    for index in changed.into_iter().flatten() {
+    for index in changed {
         let (node, mut parent) = nodes[index];
         changes.mark(node, Change::Here);
         while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| changes.of(node).is_none())
@@ -93,71 +68,52 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     Ok(changes)
 }
 
+/// The nodes under which something may have changed, parents first, and the indexes of those that no watch vouches for.
+fn find_suspects<'a>(plan: Plan, listing: &'a Listing) -> (Vec<Reached<'a>>, Vec<usize>) {
+    let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.surveyed.get()));
+    let is_undisturbed = |node: &Node| {
+        let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(&node.dir.location));
+        node.is_covered.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
+    };
+    let mut nodes = vec![(&*listing.root, None)];
+    let mut suspects = Vec::new();
+    let mut next = 0;
+    while let Some(&(node, _)) = nodes.get(next) {
+        nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
+        if plan.watcher.is_none() || !is_vouched_for(&node.dir) {
+            suspects.push(next);
+        }
+        next += 1;
+    }
+    (nodes, suspects)
+}
+
+/// The suspects that have changed. Some are missing if the call was cancelled.
+fn check_suspects(plan: Plan, nodes: &[Reached], suspects: &[usize]) -> impl Iterator<Item = usize> + use<> {
+    let root = RootDir::new(&plan.key.root);
+    let changed = pool::map_chunks(suspects, DIRS_PER_TASK, |chunk| {
+        let dir = |index: usize| &*nodes[index].0.dir;
+        for &index in chunk {
+            prefetch(&dir(index).proof);
+        }
+        for &index in chunk {
+            prefetch(dir(index).location.as_os_str());
+        }
+        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &root, dir(index));
+        chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
+    });
+    changed.into_iter().flatten()
+}
+
+/// Marks the subtrees that the next survey may pass over, unless the watcher reports a change in them.
+fn note_coverage(nodes: &[Reached]) {
+    for (node, _) in nodes.iter().rev() {
+        let is_covered =
+            is_vouched_for(&node.dir) && node.children().all(|child| child.is_covered.load(Ordering::Relaxed));
+        node.is_covered.store(is_covered, Ordering::Relaxed);
+    }
+}
+
 fn bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_encoded_bytes()
-}
-
-/// Whether a quiet watch covers all that the directory rests on, so that the disk need not be asked.
-fn is_vouched_for(dir: &Dir) -> bool {
-    dir.proof.verified.is(dir.proof.version())
-        && dir.proof.witnesses.all.iter().all(|witness| witness.is_seen_from(&dir.location))
-        && dir.details.iter().all(|detail| detail.is_some_and(|detail| detail.lone))
-        && !is_entrance(dir)
-}
-
-/// Whether the way to the directory leads through others that nothing watches.
-fn is_entrance(dir: &Dir) -> bool {
-    dir.depth == 0 || dir.proof.via.is_some()
-}
-
-fn is_current(plan: Plan, root: &RootDir, dir: &Dir) -> bool {
-    let proof = &dir.proof;
-    if proof.via.as_ref().is_some_and(|link| !dunce::canonicalize(link).is_ok_and(|target| target == dir.location)) {
-        return false;
-    }
-    match dir.failure {
-        Some(SkipReason::LinkLoop) => return true,
-        Some(_) => return OpenDir::open(&dir.location).is_err_and(|error| !sys::is_absent(&error)),
-        None => {}
-    }
-    // A listing from the disk tier has no watches yet, and one that met the limit may get them now.
-    if let Some(watcher) = plan.watcher.filter(|_| proof.watch.get().is_none())
-        && let Ok(handle) = OpenDir::locate(&dir.location)
-        && handle.meta().is_ok_and(|meta| Some(meta.stamp) == proof.stamp)
-        && let Some(watch) = watcher.watch(&dir.location, &handle)
-    {
-        let _ = proof.watch.set(watch);
-    }
-
-    let version = proof.version();
-    let quiet = proof.verified.is(version);
-    let stamp = || root.stat(&dir.location).ok().map(|meta| meta.stamp);
-    let same_entries = if quiet {
-        !is_entrance(dir)
-            || stamp().is_some_and(|stamp| stamp.inode == proof.inode && proof.stamp.is_none_or(|old| old == stamp))
-    } else {
-        proof.stamp.is_some() && stamp() == proof.stamp
-    };
-    let current = same_entries
-        && proof.witnesses.all.iter().all(|witness| (quiet && witness.is_seen_from(&dir.location)) || witness.holds())
-        && same_details(dir, quiet)
-        && same_reaches(plan, dir);
-    if current {
-        proof.verified.set(version);
-    }
-    current
-}
-
-fn same_details(dir: &Dir, quiet: bool) -> bool {
-    let is_unseen = |&index: &usize| !(quiet && dir.details[index].is_some_and(|detail| detail.lone));
-    let mut unseen = (0..dir.details.len()).filter(is_unseen).peekable();
-    unseen.peek().is_none()
-        || OpenDir::locate(&dir.location)
-            .is_ok_and(|handle| unseen.all(|index| dir.read_detail(&handle, index) == dir.details[index]))
-}
-
-/// A link further on may point elsewhere while the entries stay the same, and invalidation must follow it there.
-/// Under `'live'` no answer waits for an invalidation.
-fn same_reaches(plan: Plan, dir: &Dir) -> bool {
-    !plan.key.follow_links || plan.watcher.is_some() || dir.trace_reaches(&plan.key.root) == dir.proof.reaches
 }
