@@ -2,6 +2,7 @@
 
 mod listing_format;
 mod memos;
+mod shard_format;
 mod shards;
 #[cfg(test)]
 mod tests;

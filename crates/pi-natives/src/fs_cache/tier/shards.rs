@@ -10,10 +10,9 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Tier;
+use super::shard_format::{decode, decode_where, encode};
 use crate::disk::{Decoder, Encoder, Files, Name};
-use crate::signature::{FORMAT, OF_EMPTY_TEXT, Query, Signed, SignedDir};
-use crate::sys;
-use crate::watch::Verified;
+use crate::signature::{FORMAT, Query, SignedDir};
 
 const SHARDS: usize = 64;
 
@@ -39,9 +38,10 @@ impl Shards {
 /// The shards that serve one root.
 pub(crate) struct Shelf {
     tier: Arc<Tier>,
+    /// The top of the root's repository, or else the root.
     anchor: OsString,
     loaded: Loaded,
-    /// Only for the first search of its repository.
+    /// Which shards [`Self::skim`] has read. `None` after the first search of the repository.
     skimmed: Option<[OnceLock<()>; SHARDS]>,
 }
 
@@ -63,7 +63,7 @@ impl Shelf {
         self.skimmed.is_some()
     }
 
-    /// As [`Self::load`], on a shelf that is new, with each signature cut to what `query` needs of it.
+    /// As [`Self::load`], on a shelf that is new, but the signatures that `query` rules out are emptied.
     pub fn skim(&self, dir: &OsStr, query: Option<&Query>, mut keep: impl FnMut(OsString, SignedDir)) {
         let Some(skimmed) = &self.skimmed else { return };
         skimmed[shard_of(dir)].get_or_init(|| {
@@ -118,33 +118,6 @@ fn update(files: &Files, name: &Name, mut dirs: Dirs) {
         dirs.entry(dir).or_insert_with(|| Arc::new(signed));
     }
     let mut out = Encoder::default();
-    out.list(&Vec::from_iter(dirs), |out, (dir, signed)| {
-        out.os_str(dir);
-        out.list(&signed.iter().collect::<Vec<_>>(), |out, file| {
-            out.bytes(file.name);
-            out.stamp(file.stamp);
-            out.bytes(file.signature.unwrap_or_default());
-        });
-    });
+    encode(&mut out, &Vec::from_iter(dirs));
     files.write(name, &out);
-}
-
-pub(super) fn decode(file: &mut Decoder) -> Option<Vec<(OsString, SignedDir)>> {
-    decode_where(file, |_| true)
-}
-
-/// A signature that is not needed becomes that of an empty text.
-fn decode_where(file: &mut Decoder, is_needed: impl Fn(&[u8]) -> bool) -> Option<Vec<(OsString, SignedDir)>> {
-    let verified = &Verified::default();
-    let dirs = file.list(|file| {
-        let dir = file.bytes()?;
-        let files = file.list(|file| {
-            let (name, stamp, signature) = (file.bytes()?, file.stamp()?, file.bytes()?);
-            let kept = (!signature.is_empty()).then(|| if is_needed(signature) { signature } else { OF_EMPTY_TEXT });
-            let signed = Signed { name, stamp, signature: kept, verified };
-            (u16::try_from(name.len()).is_ok() && u32::try_from(signature.len()).is_ok()).then_some(signed)
-        })?;
-        Some(sys::os_string(dir).map(|dir| (dir, SignedDir::new(files))))
-    })?;
-    Some(dirs.into_iter().flatten().collect())
 }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-use super::super::{listing_format, memos, shards};
+use super::super::{listing_format, memos, shard_format};
 use super::sample;
 use super::version_1::stored_files;
 use crate::disk::{Decoder, Encoder};
@@ -82,7 +82,7 @@ proptest! {
     #[test]
     fn signatures_are_refused_or_can_be_found_and_tested(content in mutated("signatures")) {
         let query = Query::new(&regex_syntax::parse("loadProfile").unwrap(), false).unwrap();
-        for (_, dir) in shards::decode(&mut Decoder(&content)).unwrap_or_default() {
+        for (_, dir) in shard_format::decode(&mut Decoder(&content)).unwrap_or_default() {
             for file in dir.iter() {
                 prop_assert_eq!(dir.find(file.name, &mut 0).map(|found| found.stamp), Some(file.stamp));
                 std::hint::black_box(file.signature.map(|signature| query.may_match(signature)));
