@@ -21,6 +21,7 @@ pub(crate) struct Signatures<'a> {
     shelf: Option<Shelf>,
     /// Files whose signatures on disk may be older than their invalidation.
     invalidated: OnceLock<Names>,
+    /// What [`Self::for_query`] read from disk, by canonical directory. It ends with the search.
     skimmed: Mutex<FxHashMap<OsString, Arc<SignedDir>>>,
     /// The most that the signatures of one search may take. Those of other trees give way to them.
     room: usize,
@@ -28,6 +29,7 @@ pub(crate) struct Signatures<'a> {
 }
 
 impl Signatures<'_> {
+    /// The signatures of the files in `dir`. They are loaded if only the disk has them, and saved if only memory does.
     pub fn of(&self, dir: &Dir) -> Option<Arc<SignedDir>> {
         let (store, location) = (&self.cache.signatures, dir.location.as_os_str());
         let Some(shelf) = &self.shelf else { return store.get(location) };
@@ -68,8 +70,8 @@ impl Signatures<'_> {
         Arc::new(signed)
     }
 
-    /// For signatures that the search reached by another way than [`Self::of`].
-    pub fn note_use(&self, dir: &Dir, signed: &Arc<SignedDir>) {
+    /// Has the signatures of `dir` written soon, if there is a disk tier and it lacks them.
+    pub fn save(&self, dir: &Dir, signed: &Arc<SignedDir>) {
         self.shelf.as_ref().inspect(|shelf| shelf.save(dir.location.as_os_str(), signed));
     }
 
@@ -93,7 +95,7 @@ impl Signatures<'_> {
             files.extend(known.iter().flat_map(|known| known.iter()).filter(|file| exists(dir, file.name)));
             SignedDir::new(files)
         });
-        self.shelf.as_ref().inspect(|shelf| shelf.save(dir.location.as_os_str(), &merged));
+        self.save(dir, &merged);
         self.store(dir.location.clone().into(), merged);
     }
 

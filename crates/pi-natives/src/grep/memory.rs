@@ -63,7 +63,7 @@ impl<'a> Memory<'a> {
         let spans = task.iter().filter_map(|found| if let Found::Span(span) = found { Some(span) } else { None });
         let mut used = 0;
         let verdicts = sift::sift(&spans.collect::<Vec<_>>(), query, |dir, signed, bytes| {
-            self.signatures.note_use(dir, signed);
+            self.signatures.save(dir, signed);
             used += bytes;
         });
         self.signatures.count(used);
