@@ -4,6 +4,7 @@
 //! seen still holds. No thread is involved: events wait in the kernel until the next call.
 
 mod arrivals;
+mod version;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -13,6 +14,9 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use self::arrivals::Arrivals;
+use self::version::NO_VERSION;
+pub(crate) use self::version::{Verified, Version};
+use crate::prefetch::prefetch;
 use crate::sys::{self, Event, Events, Links, OpenDir};
 
 /// Past this many invalidations between two calls, checking every stamp is the cheaper way.
@@ -20,40 +24,6 @@ const MAX_DOUBTS: usize = 64;
 
 /// Past this many changed directories, looking at the version of each is the cheaper way.
 const MAX_RECENT: usize = 256;
-
-/// One state of one directory. No two are equal, even for different directories.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Version(u64);
-
-const NO_VERSION: u64 = 0;
-
-/// The version at which something was last seen to agree with the disk.
-#[derive(Debug, Default)]
-pub(crate) struct Verified(AtomicU64);
-
-impl Verified {
-    pub fn new(version: Option<Version>) -> Self {
-        Self(AtomicU64::new(version.map_or(NO_VERSION, |version| version.0)))
-    }
-
-    pub fn set(&self, version: Option<Version>) {
-        self.0.store(version.map_or(NO_VERSION, |version| version.0), Ordering::Relaxed);
-    }
-
-    pub fn get(&self) -> Version {
-        Version(self.0.load(Ordering::Relaxed))
-    }
-
-    pub fn is(&self, version: Option<Version>) -> bool {
-        version == Some(self.get())
-    }
-}
-
-impl Clone for Verified {
-    fn clone(&self) -> Self {
-        Self(AtomicU64::new(self.0.load(Ordering::Relaxed)))
-    }
-}
 
 /// A share in the watch on one directory. The last one to be dropped ends the watch.
 pub(crate) struct Watch {
@@ -64,7 +34,7 @@ pub(crate) struct Watch {
 
 impl Watch {
     pub fn prefetch(&self) {
-        crate::prefetch::prefetch(&*self.version);
+        prefetch(&*self.version);
     }
 
     /// `None` once the watch has ended.
@@ -95,10 +65,12 @@ struct Watched {
 
 #[derive(Default)]
 struct State {
+    /// By the number that the kernel gave the watch.
     watched: FxHashMap<i32, Watched>,
     last_version: u64,
     /// The directories whose versions moved after `horizon`, each with its latest.
     recent: FxHashMap<PathBuf, u64>,
+    /// Which directories changed up to this version is forgotten.
     horizon: u64,
 }
 
@@ -203,6 +175,7 @@ impl Watcher {
             }
         });
 
+        // A change to a directory, a link or a file with several names can show in any other directory.
         let reaches_far = |path: &PathBuf| sys::stat(path, Links::Keep).is_ok_and(|meta| !meta.is_lone_file());
         let locate = |number| state.watched.get(&number).map(|watched| watched.location.as_path());
         if unknown || doubts.iter().any(reaches_far) || arrivals.may_be_hard_links(locate) {
