@@ -2,20 +2,14 @@
 
 use std::time::Duration;
 
+use crate::sys;
+pub(crate) use crate::sys::Stamp;
+
 const SECOND_NS: i64 = 1_000_000_000;
 /// Covers the tick of the kernel's file clock, and a write that set the time but has yet to copy its data.
 const TICK_NS: i64 = 10_000_000;
 /// FAT keeps even seconds, and older file systems whole ones.
 const COARSE_TICK_NS: i64 = 2 * SECOND_NS;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Stamp {
-    pub size: u64,
-    pub mtime_ns: i64,
-    /// The one time that no program can put back. 0 where the system does not tell it.
-    pub ctime_ns: i64,
-    pub inode: u64,
-}
 
 /// A reading of the clock that dates files.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +17,7 @@ pub(crate) struct Moment(i64);
 
 impl Moment {
     pub fn now() -> Self {
-        Self(crate::sys::file_clock_ns())
+        Self(sys::file_clock_ns())
     }
 
     pub fn elapsed(self) -> Duration {

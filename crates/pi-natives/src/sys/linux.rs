@@ -12,8 +12,7 @@ use rustix::fs::{self, AtFlags, CWD, FileType, Mode, OFlags, RawDir, Stat};
 use rustix::io::Errno;
 use rustix::time::{ClockId, clock_gettime};
 
-use super::{Kind, Links, Meta};
-use crate::stamp::Stamp;
+use super::{Kind, Links, Meta, Stamp};
 
 pub(crate) struct OpenDir(pub(super) OwnedFd);
 

@@ -1,4 +1,5 @@
-//! Every call that differs between systems. Both sides offer the same items.
+//! Every call that differs between systems. `cores`, `events` and `system` each have a file for Linux and one for
+//! all other systems, with the same items.
 
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "cores.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "any_core.rs")]
@@ -13,16 +14,16 @@ mod system;
 mod private;
 mod root_dir;
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, ErrorKind};
+use std::path::Path;
 
 pub(crate) use cores::{Cores, ThreadId};
 pub(crate) use events::Events;
-pub(crate) use private::{check_private_dir, create_private_dir, create_private_file, os_string};
+pub(crate) use private::{check_private_dir, create_private_dir, create_private_file};
 pub(crate) use root_dir::RootDir;
 pub(crate) use system::*;
-
-use crate::stamp::Stamp;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -38,6 +39,16 @@ pub(crate) enum Kind {
 pub(crate) enum Links {
     Follow,
     Keep,
+}
+
+/// What tells one state of a file from another. The `stamp` module says when that is proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Stamp {
+    pub size: u64,
+    pub mtime_ns: i64,
+    /// The one time that no program can put back. 0 where the system does not tell it.
+    pub ctime_ns: i64,
+    pub inode: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -96,13 +107,23 @@ pub(crate) fn require_file(meta: &Meta) -> io::Result<()> {
 }
 
 /// Opens a regular file, and tells its state before anything is read. Nothing else is ever opened.
-pub(crate) fn open_file(path: &std::path::Path, links: Links) -> io::Result<(File, Meta)> {
+pub(crate) fn open_file(path: &Path, links: Links) -> io::Result<(File, Meta)> {
     require_file(&stat(path, links)?)?;
     open_regular(path)
 }
 
+/// Checks what was opened, since something else may have taken the place of the file.
 fn checked(file: File) -> io::Result<(File, Meta)> {
     let meta = stat_file(&file)?;
     require_file(&meta)?;
     Ok((file, meta))
+}
+
+/// The inverse of `as_encoded_bytes`. Elsewhere than on Unix, only for UTF-8.
+pub(crate) fn os_string(bytes: &[u8]) -> Option<OsString> {
+    #[cfg(all(unix, not(feature = "portable")))]
+    if str::from_utf8(bytes).is_err() {
+        return Some(std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec()));
+    }
+    str::from_utf8(bytes).ok().map(OsString::from)
 }

@@ -6,8 +6,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::{Kind, Links, Meta};
-use crate::stamp::Stamp;
+use super::{Kind, Links, Meta, Stamp};
 
 pub(crate) struct OpenDir(PathBuf);
 

@@ -1,6 +1,5 @@
 //! Files and directories that only their owner may use. Elsewhere than on Unix, they inherit their parent's rights.
 
-use std::ffi::OsString;
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::io;
 use std::path::Path;
@@ -32,13 +31,4 @@ pub(crate) fn check_private_dir(path: &Path) -> io::Result<()> {
         }
     }
     if metadata.is_dir() { Ok(()) } else { Err(io::ErrorKind::NotADirectory.into()) }
-}
-
-/// The inverse of `as_encoded_bytes`. Elsewhere than on Unix, only for UTF-8.
-pub(crate) fn os_string(bytes: &[u8]) -> Option<OsString> {
-    #[cfg(all(unix, not(feature = "portable")))]
-    if str::from_utf8(bytes).is_err() {
-        return Some(std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec()));
-    }
-    str::from_utf8(bytes).ok().map(OsString::from)
 }
