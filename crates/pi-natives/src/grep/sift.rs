@@ -11,8 +11,11 @@ use crate::signature::{Place, Query, SignedDir, Vouched};
 /// What is known of an entry before it is looked at.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sifted {
+    /// It must be looked at by name and stamp.
     Unknown,
+    /// It is not a regular file.
     NoFile,
+    /// Its signature is current, and allows a match.
     MayMatch,
     RuledOut,
 }
@@ -57,6 +60,7 @@ pub(super) fn sift(
     };
     let signed: Vec<_> = spans.iter().map(&mut take_places).collect();
 
+    // Every file with a signature counts as ruled out, until the query keeps it.
     let mut verdicts: Vec<_> =
         places.iter().map(|&place| if place == Place::NO_FILE { Sifted::NoFile } else { Sifted::Unknown }).collect();
     let mut candidates = Vec::with_capacity(places.len());

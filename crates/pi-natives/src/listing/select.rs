@@ -44,6 +44,7 @@ impl Span<'_> {
         entries.filter(|&(_, &entry)| self.admits(entry, entry.file_type)).map(|(index, _)| index)
     }
 
+    /// Whether the filter matches every entry, so that none need be tested.
     pub fn admits_all(&self) -> bool {
         self.filter.matches_all(&self.cursor)
     }
@@ -55,12 +56,14 @@ impl Span<'_> {
     }
 }
 
+/// One step of a [`Selection`].
 pub(crate) enum Found<'a> {
     Span(Span<'a>),
     /// A directory in which something could have matched, had it been listed.
     Skipped(SkipReason, &'a str),
 }
 
+/// How far a selection has come in one directory.
 struct Frame<'a> {
     node: &'a Node,
     cursor: Cursor,
@@ -68,6 +71,7 @@ struct Frame<'a> {
     next_subdir: usize,
 }
 
+/// The parts of a tree in which a filter can match, in path order.
 pub(crate) struct Selection<'a> {
     filter: &'a PathFilter,
     stack: Vec<Frame<'a>>,
@@ -90,7 +94,7 @@ impl<'a> Selection<'a> {
         Self { filter, source, stack: vec![Frame { node, cursor: filter.root(), next_entry: 0, next_subdir: 0 }] }
     }
 
-    /// All directories, whatever the filter, if they are kept.
+    /// All directories, whatever the filter. `None` during a walk, which has not listed them all.
     pub fn flat(&self) -> Option<&'a Flat> {
         if let Source::Listing(listing) = self.source { Some(listing.flat()) } else { None }
     }
@@ -140,7 +144,8 @@ impl<'a> Selection<'a> {
     }
 }
 
-/// Each step down to a directory's names waits for the one before, so three siblings are at different steps.
+/// Prefetches the next three directories. Names lie behind a node and then a `Dir`, and each load needs the one before.
+/// So the third sibling gets its node, the second its `Dir`, and the first its names.
 #[inline]
 fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>], needs_names: bool) {
     let sibling = |index: usize| siblings.get(index)?.get();

@@ -27,6 +27,7 @@ struct Record {
     /// 0 for a binary file.
     signature_len: u32,
     name_len: u16,
+    /// The file was invalidated. A flag, because searches under way share the buffers.
     forgotten: AtomicBool,
 }
 
@@ -111,6 +112,7 @@ impl SignedDir {
         start.map_or(Place::UNKNOWN, |start| Place { start, len: signature.len() as u32 })
     }
 
+    /// `None` for [`Place::UNKNOWN`] and [`Place::NO_FILE`].
     #[inline]
     pub fn signature_at(&self, Place { start, len }: Place) -> Option<&[u8]> {
         (len > 0).then(|| &self.signatures[start as usize..][..len as usize])

@@ -1,9 +1,14 @@
+//! The signatures that a quiet watch vouches for, by entry, so that a grep under `'live'` need look up no name.
+
 use std::ops::Range;
 use std::sync::Weak;
 
 use super::SignedDir;
 use crate::prefetch::{prefetch, prefetch_at};
 use crate::watch::Version;
+
+/// The bytes of the two counts that lie just before the value of an `Arc`.
+const ARC_COUNTS: usize = size_of::<[usize; 2]>();
 
 /// Where a signature lies in its [`SignedDir`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,7 +18,9 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    /// A file with no signature that the watch vouches for.
     pub const UNKNOWN: Self = Self { start: 0, len: 0 };
+    /// An entry that is not a regular file. No signature is empty, so neither of these is a real place.
     pub const NO_FILE: Self = Self { start: 1, len: 0 };
 }
 
@@ -29,7 +36,6 @@ pub(crate) struct Vouched {
 impl Vouched {
     pub fn prefetch(&self, entries: Range<usize>) {
         prefetch(&self.places[entries]);
-        // The counts of an `Arc` lie just before its value.
-        prefetch_at(self.signed.as_ptr().cast::<u8>().wrapping_sub(16), 16 + size_of::<SignedDir>());
+        prefetch_at(self.signed.as_ptr().cast::<u8>().wrapping_sub(ARC_COUNTS), ARC_COUNTS + size_of::<SignedDir>());
     }
 }
