@@ -1,7 +1,8 @@
 //! Glob, fuzzy find and grep over one shared scan cache.
 //!
-//! Imports point one way: the searches (`glob`, `fd`, `grep`) use `scope`, which uses `fs_cache`, which uses `walk`,
-//! which fills a `listing`. The rest are leaves.
+//! Imports point one way: the searches (`glob`, `fd`, `grep`, `snapshot`) use `scope`, which uses `fs_cache`, which
+//! uses `walk`, which fills a `listing`. `read_text` and `memo` are about one file, and use `fs_cache` directly. The
+//! other modules serve these, and `sys` is at the bottom. `docs/architecture.md` places each, and follows one call.
 
 mod cancel;
 mod counter;

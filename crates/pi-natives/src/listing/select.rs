@@ -44,7 +44,7 @@ impl Span<'_> {
         entries.filter(|&(_, &entry)| self.admits(entry, entry.file_type)).map(|(index, _)| index)
     }
 
-    /// Whether the filter matches every entry, so that none need be tested.
+    /// Whether the filter is known to match every entry, so that none need be tested.
     pub fn admits_all(&self) -> bool {
         self.filter.matches_all(&self.cursor)
     }
