@@ -122,8 +122,11 @@ impl Dir {
         let mut subdirs = Vec::new();
         let is_subdir = |&at: &usize| self.entries[at].file_type == FileType::Dir && entered(self.name_at(at));
         for entry in (0..self.entries.len()).filter(is_subdir) {
-            let between =
-                self.entries[entry..].partition_point(|&next| self.name(next).bytes().lt(contents(entry as u32)));
+            let sorts_before = |&next: &Entry| self.name(next).bytes().lt(contents(entry as u32));
+            let between = match &self.entries[entry + 1..] {
+                rest @ [next, ..] if sorts_before(next) => 1 + rest.partition_point(sorts_before),
+                _ => 1,
+            };
             subdirs.push(Subdir { entry: entry as u32, position: (entry + between) as u32 });
         }
         subdirs.sort_by(|a, b| a.position.cmp(&b.position).then_with(|| contents(a.entry).cmp(contents(b.entry))));

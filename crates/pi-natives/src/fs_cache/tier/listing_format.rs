@@ -1,7 +1,7 @@
 //! A listing as bytes: its directories in path order, each with the proof that a survey checks.
 
-use std::ffi::OsStr;
-use std::path::PathBuf;
+use std::borrow::Cow;
+use std::path::{PathBuf, is_separator};
 use std::sync::Arc;
 
 use crate::SkipReason;
@@ -88,11 +88,12 @@ fn decode_node(file: &mut Decoder, key: &ScanKey, path: Box<str>, place: PathBuf
     let entries = file.list(|file| Some((file.bytes()?, decode_choice(file, &ENTRY_TYPES)?)))?;
     dir.reserve(entries.len(), entries.iter().map(|(name, _)| name.len()).sum());
     for (index, (raw, (file_type, is_link))) in entries.into_iter().enumerate() {
-        let name = String::from_utf8_lossy(raw);
+        // The strict check is several times as quick as the lossy one.
+        let name = str::from_utf8(raw).map_or_else(|_| String::from_utf8_lossy(raw), Cow::Borrowed);
         if !is_name(&name) || (index > 0 && dir.name_at(index - 1) > &*name) {
             return None;
         }
-        if name.as_bytes() != raw {
+        if matches!(name, Cow::Owned(_)) {
             dir.raw_names.push((index as u32, sys::os_string(raw)?));
         }
         dir.push(&name, file_type, is_link);
@@ -112,7 +113,9 @@ fn decode_node(file: &mut Decoder, key: &ScanKey, path: Box<str>, place: PathBuf
 }
 
 fn is_name(name: &str) -> bool {
-    u16::try_from(name.len()).is_ok() && std::path::Path::new(name).file_name() == Some(OsStr::new(name))
+    u16::try_from(name.len()).is_ok()
+        && !matches!(name, "" | "." | "..")
+        && !name.bytes().any(|byte| is_separator(byte.into()))
 }
 
 fn encode_proof(out: &mut Encoder, proof: &Proof) {
