@@ -72,6 +72,15 @@ describe('a new process', () => {
     assert.deepEqual(await run(), { totalMatches: 1, isOwn: false, directoriesListed: 0, filesRead: 1, failures: 0 })
   })
 
+  test("keeps nothing of its first grep's verdicts that could hide another word", async () => {
+    await fill()
+    await saveAndForget()
+    const count = async (pattern) => (await grep({ path: tree.root, pattern, cache: true })).totalMatches
+    assert.deepEqual([await count('unmistakable'), await count('other'), await count('unmistakable')], [1, 199, 1])
+    await saveAndForget()
+    assert.equal(await count('other'), 199)
+  })
+
   test('sees every change that was made while no process ran', unixOnly, async () => {
     const [tree, random, policy] = [makeModelTree(), seededRandom(5), configureFsScanCache()]
     const path = tree.path(ROOT)
