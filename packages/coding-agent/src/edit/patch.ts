@@ -14,6 +14,8 @@ import { BOM, decodeFile, encodeFile, expectFaithful } from './text-file.js'
 export interface ApplyPatchOptions extends WorkspaceOptions, EncodingOption {
   /** A unified diff, such as `git diff` prints. */
   patch: string
+  /** As for `replaceInFile`, for each hunk. Default: false. */
+  tolerant?: boolean
 }
 
 export interface PatchedFile {
@@ -22,11 +24,15 @@ export interface PatchedFile {
   path: string
   /** Where a renamed or copied file came from. */
   from?: string
+  /** Present if one of the file's hunks matched only thanks to `tolerant`. */
+  loose?: true
 }
 
 export interface ApplyPatchResult {
   /** In the order of the patch. */
   files: PatchedFile[]
+  /** Present if any of `files` has it. */
+  loose?: true
 }
 
 /** Applies a unified diff to all of its files, or to none. */

@@ -13,6 +13,11 @@ export interface ReplaceInFileOptions extends WorkspaceOptions, EncodingOption {
   newText: string
   /** Replace every occurrence. Default: false, which demands exactly one. */
   all?: boolean
+  /**
+   * If `oldText` is not there exactly, accept the one place that differs from it only in trailing spaces, indentation,
+   * the kind of quotes, dashes and spaces, or the composition of accents. Default: false.
+   */
+  tolerant?: boolean
 }
 
 export interface ReplaceInFileResult {
@@ -20,6 +25,8 @@ export interface ReplaceInFileResult {
   path: string
   replacements: number
   encoding: string
+  /** Present if `oldText` matched only thanks to `tolerant`. */
+  loose?: true
 }
 
 const LINES_IN_MESSAGE = 5
