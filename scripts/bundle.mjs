@@ -1,38 +1,54 @@
-// Node spends most of a millisecond on each file that it loads, so each entry point becomes one file.
+// Bundles each entry point into one file, because Node spends most of a millisecond on every file that it loads.
 
 import { dirname, join, relative, resolve } from 'node:path'
 import { build } from 'esbuild'
 import { root } from './run.mjs'
 
-const NATIVES = 'natives/src/index.js'
-const CODING_AGENT = 'coding-agent/src/index.js'
-/** Both entry points export these, so there must be one copy of each. */
-const SHARED = [NATIVES, 'coding-agent/src/tools/fs-cache-invalidation.js']
+const NATIVES = 'natives/src/index'
+const CODING_AGENT = 'coding-agent/src/index'
+/** Both `@pi/natives` and `@pi/natives/coding-agent` export these functions, so they must exist only once. */
+const INVALIDATION = 'coding-agent/src/tools/fs-cache-invalidation'
+const ENTRY_POINTS = [NATIVES, INVALIDATION, CODING_AGENT, 'cli/src/main']
 
-const source = (file) => join(root, 'packages', file)
+const source = (entry, extension) => join(root, 'packages', entry + extension)
+const output = (entry) => join(root, 'dist', `${entry}.js`)
 
-/** Leaves the shared modules out of the bundle that `entry` starts. */
-function keepShared(entry) {
+/** The packages import each other by these names. tsconfig.json tells the compiler the same. */
+const PACKAGES = new Map([
+  ['@pi/natives', output(NATIVES)],
+  ['@pi/natives/coding-agent', output(CODING_AGENT)],
+  ['@pi/natives/package.json', join(root, 'package.json')],
+])
+
+/**
+ * Keeps the other entry points out of the bundle of `entry`, and requires them by relative path. Node could resolve
+ * the package's own name, but that loads its `exports` resolver, which costs milliseconds.
+ */
+function linkEntryPoints(entry) {
+  const linkTo = (file) => ({
+    external: true,
+    path: `./${relative(dirname(output(entry)), file).replaceAll('\\', '/')}`,
+  })
   const setup = (bundler) =>
-    bundler.onResolve({ filter: /^\./ }, ({ resolveDir, path }) => {
-      const file = resolve(resolveDir, path)
-      if (!SHARED.map(source).includes(file)) return undefined
-      return { external: true, path: `./${relative(dirname(source(entry)), file).replaceAll('\\', '/')}` }
+    bundler.onResolve({ filter: /^(\.|@pi\/natives)/ }, ({ resolveDir, path }) => {
+      if (PACKAGES.has(path)) return linkTo(PACKAGES.get(path))
+      const other = ENTRY_POINTS.find((each) => source(each, '.js') === resolve(resolveDir, path))
+      return other && linkTo(output(other))
     })
-  return { name: 'keep-shared', setup }
+  return { name: 'link-entry-points', setup }
 }
 
-/** Writes each bundle over the entry point that tsc wrote, beside its types. */
+/** Writes each bundle over the file that tsc wrote for that entry point, beside its types. */
 export async function bundle() {
-  for (const entry of [NATIVES, CODING_AGENT]) {
+  for (const entry of ENTRY_POINTS) {
     await build({
       absWorkingDir: root,
-      entryPoints: [source(entry.replace(/js$/, 'ts'))],
-      outfile: join(root, 'dist', entry),
+      entryPoints: [source(entry, '.ts')],
+      outfile: output(entry),
       bundle: true,
       platform: 'node',
       target: 'node20',
-      plugins: [keepShared(entry)],
+      plugins: [linkEntryPoints(entry)],
     })
   }
 }

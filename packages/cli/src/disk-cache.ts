@@ -1,5 +1,5 @@
 import { isAbsolute, join } from 'node:path'
-import { configureFsScanCache, type FsScanPolicy } from '../../natives/src/index.js'
+import { configureFsScanCache, type FsScanPolicy } from '@pi/natives'
 
 /** Turns the disk tier on, in `FS_SCAN_CACHE_DIR` or else in the system's cache folder. */
 export function useDiskCache(): FsScanPolicy & { cacheDir: string } {

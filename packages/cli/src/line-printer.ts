@@ -1,4 +1,4 @@
-import type { ContextLine, GrepMatch } from '../../natives/src/index.js'
+import type { ContextLine, GrepMatch } from '@pi/natives'
 import type { Output } from './output.js'
 
 export interface Layout {

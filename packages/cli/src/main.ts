@@ -52,7 +52,7 @@ async function main([name, ...args]: string[]): Promise<Exit> {
     process.stderr.write(HELP)
     return Exit.Error
   }
-  if (name === '-V' || name === '--version') return print(`pi-natives ${require('../../../package.json').version}\n`)
+  if (name === '-V' || name === '--version') return print(`pi-natives ${require('@pi/natives/package.json').version}\n`)
   if (name === '-h' || name === '--help' || name === 'help') return args[0] ? main([args[0], '--help']) : print(HELP)
 
   const command = COMMANDS.get(name)?.()

@@ -1,13 +1,7 @@
 /** What the three searches share: the scope's flags, the loop over paths, the messages and the exit status. */
 
 import { isAbsolute, sep } from 'node:path'
-import {
-  flushFsScanCache,
-  fsScanCacheStats,
-  type ScopeOptions,
-  type ScopeResult,
-  type SkipReason,
-} from '../../natives/src/index.js'
+import { flushFsScanCache, fsScanCacheStats, type ScopeOptions, type ScopeResult, type SkipReason } from '@pi/natives'
 import { Exit, type Flags, UsageError } from './command.js'
 import { useDiskCache } from './disk-cache.js'
 import { COLOR_CHOICES, escapeControls, Output, warn } from './output.js'

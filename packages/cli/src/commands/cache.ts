@@ -1,4 +1,4 @@
-import { clearFsScanDiskCache, fsScanCacheStats } from '../../../natives/src/index.js'
+import { clearFsScanDiskCache, fsScanCacheStats } from '@pi/natives'
 import { type Command, Exit, type Flags, UsageError } from '../command.js'
 import { useDiskCache } from '../disk-cache.js'
 import { Output } from '../output.js'

@@ -1,4 +1,4 @@
-import { type FuzzyFindMatch, fuzzyFind } from '../../../natives/src/index.js'
+import { type FuzzyFindMatch, fuzzyFind } from '@pi/natives'
 import { type Command, UsageError } from '../command.js'
 import { pathEnd, runSearch, SEARCH_FLAGS, type SearchFlags } from '../search.js'
 

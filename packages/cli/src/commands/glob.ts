@@ -1,4 +1,4 @@
-import { FileType, type GlobMatch, type GlobResult, glob } from '../../../natives/src/index.js'
+import { FileType, type GlobMatch, type GlobResult, glob } from '@pi/natives'
 import type { Command, Flags } from '../command.js'
 import type { Style } from '../output.js'
 import { pathEnd, runSearch, SEARCH_FLAGS } from '../search.js'

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs'
-import { type GrepMatch, type GrepOptions, grep } from '../../../natives/src/index.js'
+import { type GrepMatch, type GrepOptions, grep } from '@pi/natives'
 import { type Command, type Flags, UsageError } from '../command.js'
 import { LinePrinter } from '../line-printer.js'
 import type { Output } from '../output.js'

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { readText } from '../../../natives/src/index.js'
+import { readText } from '@pi/natives'
 import { failure } from '../errors.js'
 import type { Place } from '../workspace/workspace.js'
 import { codecFor } from './codec.js'

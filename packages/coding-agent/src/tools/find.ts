@@ -1,4 +1,4 @@
-import { FileType, glob } from '../../../natives/src/index.js'
+import { FileType, glob } from '@pi/natives'
 import * as expect from '../expect.js'
 import { shownName } from '../utils/text.js'
 import { fitPage, type Page, type PageOptions, pageOptions } from './page.js'

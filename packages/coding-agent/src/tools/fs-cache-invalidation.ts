@@ -1,4 +1,4 @@
-import { invalidateFsScanCache } from '../../../natives/src/index.js'
+import { invalidateFsScanCache } from '@pi/natives'
 
 /** Call after creating or changing `path`, so that the next cached search sees it. */
 export function invalidateFsScanAfterWrite(path: string): void {

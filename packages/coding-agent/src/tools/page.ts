@@ -1,6 +1,6 @@
 /** Fits the rows of a search, and a closing line about what is missing, into a budget of bytes. */
 
-import type { Skipped, SkipReason } from '../../../natives/src/index.js'
+import type { Skipped, SkipReason } from '@pi/natives'
 import * as expect from '../expect.js'
 import { cutToBytes, shownName } from '../utils/text.js'
 

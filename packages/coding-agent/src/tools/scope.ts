@@ -1,6 +1,6 @@
 /** What `findFiles` and `searchFiles` share: a search that stays in the workspace, and paths relative to it. */
 
-import type { ScopeOptions, Skipped } from '../../../natives/src/index.js'
+import type { ScopeOptions, Skipped } from '@pi/natives'
 import * as expect from '../expect.js'
 import type { WorkspaceOptions } from '../options.js'
 import { isOutside, type Place, Workspace } from '../workspace/workspace.js'

@@ -1,10 +1,4 @@
-import {
-  type ContextLine,
-  configureFsScanCache,
-  type GrepMatch,
-  type GrepOptions,
-  grep,
-} from '../../../natives/src/index.js'
+import { type ContextLine, configureFsScanCache, type GrepMatch, type GrepOptions, grep } from '@pi/natives'
 import * as expect from '../expect.js'
 import { shownName } from '../utils/text.js'
 import { fitPage, type Page, type PageOptions, pageOptions, some } from './page.js'

@@ -1,12 +1,5 @@
 import { isAbsolute } from 'node:path'
-import {
-  escapeGlob,
-  FileType,
-  type FuzzyFindMatch,
-  fuzzyFind,
-  glob,
-  invalidateFsScanCache,
-} from '../../../natives/src/index.js'
+import { escapeGlob, FileType, type FuzzyFindMatch, fuzzyFind, glob, invalidateFsScanCache } from '@pi/natives'
 import { hasCode } from '../errors.js'
 import * as expect from '../expect.js'
 import type { WorkspaceOptions } from '../options.js'

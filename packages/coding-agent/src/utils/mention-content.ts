@@ -1,7 +1,7 @@
 /** What a mention brings into the prompt: a file's text or a folder's listing, within a budget. */
 
 import { readdir } from 'node:fs/promises'
-import { readText } from '../../../natives/src/index.js'
+import { readText } from '@pi/natives'
 import { hasCode } from '../errors.js'
 import type { Place } from '../workspace/workspace.js'
 import type { FileMention } from './file-mentions.js'
