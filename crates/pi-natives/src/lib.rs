@@ -1,52 +1,32 @@
 //! Glob, fuzzy find and grep over one shared scan cache.
 //!
-//! Imports point one way: the searches (`glob`, `fd`, `grep`, `snapshot`) use `scope`, which uses `fs_cache`, which
-//! uses `walk`, which fills a `listing`. `read_text` and `memo` are about one file, and use `fs_cache` directly. The
-//! other modules serve these, and `sys` is at the bottom. `docs/architecture.md` places each, and follows one call.
+//! Each folder is a layer, and imports only from those after it: `files`, `search`, `fs_cache`, `tree`, `filter` and
+//! `content`, `change`, `util`, `sys`. `docs/architecture.md` defines the terms, and follows one call through them.
 
-mod cancel;
-mod counter;
-mod disk;
-mod error;
-mod fd;
-mod file_state;
+mod change;
+mod content;
+mod files;
+mod filter;
 mod fs_cache;
-mod glob;
-mod grep;
-mod limits;
-mod listing;
-mod memo;
-mod path_filter;
-mod paths;
-mod pool;
-mod prefetch;
-mod read_text;
-mod rules;
-mod scope;
-mod signature;
-mod skipped;
-mod snapshot;
-mod stamp;
+mod search;
 mod sys;
-mod text;
-mod walk;
-mod watch;
-mod witness;
+mod tree;
+mod util;
 
-pub use cancel::Cancel;
-pub use counter::Counter;
-pub use disk::DiskCounters;
-pub use error::{Error, Result};
-pub use fd::{FuzzyMatch, FuzzyOptions, FuzzyResult, fuzzy_find};
+pub use files::memo::{Basis, Begun, Memo, Recall};
+pub use files::read_text::{Lines, ReadOptions, ReadResult, read_text};
+pub use files::snapshot::{Snapshot, snapshot};
+pub use filter::glob::escape_glob;
+pub use filter::ignore::GitEnv;
+pub use fs_cache::disk::files::DiskCounters;
 pub use fs_cache::{Counters, Freshness, Policy, Rescan, Scan, ScanCache, Usage, milliseconds};
-pub use glob::{GlobMatch, GlobMatches, GlobOptions, GlobResult, glob};
-pub use grep::{FileMatches, GrepFile, GrepMode, GrepOptions, GrepResult, Row, grep};
-pub use listing::{FileType, Listing, ScanDetail, ScanKey};
-pub use memo::{Basis, Begun, Memo, Recall};
-pub use path_filter::escape_glob;
-pub use paths::resolve_search_path;
-pub use read_text::{Lines, ReadOptions, ReadResult, read_text};
-pub use rules::GitEnv;
-pub use scope::{Report, ScopeOptions};
-pub use skipped::{SkipReason, Skipped};
-pub use snapshot::{Snapshot, snapshot};
+pub use search::fd::{FuzzyMatch, FuzzyOptions, FuzzyResult, fuzzy_find};
+pub use search::glob::{GlobMatch, GlobMatches, GlobOptions, GlobResult, glob};
+pub use search::grep::{FileMatches, GrepFile, GrepMode, GrepOptions, GrepResult, Row, grep};
+pub use search::scope::{Report, ScopeOptions};
+pub use tree::listing::{FileType, Listing, ScanDetail, ScanKey};
+pub use util::cancel::Cancel;
+pub use util::counter::Counter;
+pub use util::error::{Error, Result};
+pub use util::paths::resolve_search_path;
+pub use util::skipped::{SkipReason, Skipped};

@@ -26,6 +26,9 @@ impl From<ScopeRequest> for ScopeOptions {
     fn from(request: ScopeRequest) -> Self {
         Self {
             path: request.path.into(),
+            paths: None,
+            tracked: false,
+            ignore_files: Vec::new(),
             hidden: request.hidden,
             gitignore: request.gitignore,
             include_node_modules: request.include_node_modules,

@@ -2,7 +2,7 @@
 
 use super::slot::Checked;
 use super::{Policy, ScanCache, Usage};
-use crate::listing::ScanKey;
+use crate::tree::listing::ScanKey;
 
 impl ScanCache {
     pub fn usage(&self) -> Usage {

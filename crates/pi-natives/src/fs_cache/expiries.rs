@@ -20,7 +20,7 @@ pub(super) type Names = FxHashMap<OsString, Vec<OsString>>;
 
 #[derive(Default)]
 pub(crate) struct Expiries {
-    /// By canonical path, or by the [`Name`](crate::disk::Name) of a memo or its value. The empty path covers all.
+    /// By canonical path, or by the [`Name`](super::disk::name::Name) of a memo or its value. The empty path covers all.
     records: RwLock<FxHashMap<PathBuf, Time>>,
     last_time: AtomicU64,
 }

@@ -7,11 +7,13 @@ use std::sync::Arc;
 use parking_lot::{Mutex, MutexGuard};
 use rustc_hash::FxBuildHasher;
 
-use super::tier::Tier;
+use super::disk::Tier;
 use super::{Expiries, ScanCache, Time};
-use crate::disk::{Encoder, Name, SavedIn};
-use crate::file_state::FileState;
-use crate::paths::Place;
+use crate::change::file_state::FileState;
+use crate::fs_cache::disk::name::Name;
+use crate::util::codec::Encoder;
+use crate::util::paths::ResolvedPath;
+use crate::util::saved::SavedIn;
 
 const LOCKS: usize = 64;
 
@@ -45,7 +47,7 @@ pub(crate) struct MemoSlot<'a> {
     cache: &'a ScanCache,
     tier: Option<Arc<Tier>>,
     name: Name,
-    place: Place,
+    place: ResolvedPath,
     _turn: MutexGuard<'a, ()>,
 }
 
@@ -105,7 +107,7 @@ impl MemoSlot<'_> {
 
 impl ScanCache {
     pub(crate) fn memo_slot(&self, memo: &str, config: &str, path: &Path) -> MemoSlot<'_> {
-        let place = Place::of(path);
+        let place = ResolvedPath::of(path);
         let name = value_name(memo, config, &place.real);
         let turn = self.memo_locks.0[FxBuildHasher.hash_one(&name) as usize % LOCKS].lock();
         MemoSlot { cache: self, tier: self.tier(), name, place, _turn: turn }

@@ -1,16 +1,16 @@
 //! The scan cache. It holds listings, and what was learnt about files; never the results of a search.
 
 mod budget;
+pub(crate) mod disk;
 mod expiries;
 mod memos;
 mod policy;
 mod scan;
-mod signatures;
+pub(crate) mod signatures;
 mod slot;
 mod stats;
 mod store;
 mod texts;
-mod tier;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -21,6 +21,7 @@ use std::time::Instant;
 use dashmap::DashMap;
 use parking_lot::RwLock;
 
+use self::disk::Tier;
 use self::expiries::Expiries;
 pub(crate) use self::expiries::Time;
 use self::memos::MemoLocks;
@@ -32,12 +33,11 @@ use self::slot::{Slot, Ticket};
 pub use self::stats::{Counters, Usage};
 pub(crate) use self::store::Store;
 pub(crate) use self::texts::{KeptText, Text};
-use self::tier::Tier;
-use crate::disk::Name;
-use crate::listing::ScanKey;
-use crate::paths::{self, Place};
-use crate::signature::SignedDir;
-use crate::watch::Watcher;
+use crate::change::watch::Watcher;
+use crate::fs_cache::disk::name::Name;
+use crate::fs_cache::signatures::SignedDir;
+use crate::tree::listing::ScanKey;
+use crate::util::paths::{self, ResolvedPath};
 
 pub struct ScanCache {
     policy: RwLock<Arc<Policy>>,
@@ -132,7 +132,7 @@ impl ScanCache {
     }
 
     /// Whether the file was invalidated after `time`, where it is or by any link that led to it.
-    fn has_expired(&self, place: &Place, time: Time) -> bool {
+    fn has_expired(&self, place: &ResolvedPath, time: Time) -> bool {
         place.spellings().any(|path| self.expiries.covers(path, time))
     }
 

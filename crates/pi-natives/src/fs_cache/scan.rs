@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use super::slot::{Checked, Lead, Slot, Turn};
 use super::{Freshness, Policy, ScanCache};
-use crate::listing::{Listing, ScanKey};
-use crate::rules::GitEnv;
-use crate::walk::{self, Plan};
-use crate::{Cancel, Result};
+use crate::filter::ignore::GitEnv;
+use crate::tree::listing::{Listing, ScanKey};
+use crate::tree::walk::{self, Plan};
+use crate::util::cancel::Cancel;
+use crate::util::error::Result;
 
 /// A listing, and how old it is.
 #[derive(Clone)]

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use crate::listing::Listing;
-use crate::{Cancel, Error, Result};
+use crate::tree::listing::Listing;
+use crate::util::cancel::Cancel;
+use crate::util::error::{Error, Result};
 
 /// How often a waiting caller looks whether it was cancelled.
 const CANCEL_POLL: Duration = Duration::from_millis(10);

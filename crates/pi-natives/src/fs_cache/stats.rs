@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
-use crate::{Counter, DiskCounters};
+use crate::fs_cache::disk::files::DiskCounters;
+use crate::util::counter::Counter;
 
 /// What a cache has done since it was made.
 #[derive(Debug, Default)]

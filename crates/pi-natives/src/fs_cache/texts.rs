@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{ScanCache, Time};
-use crate::paths::Place;
-use crate::stamp::Stamp;
-use crate::text::{Encoding, LineEnds};
+use crate::change::stamp::Stamp;
+use crate::content::text::{Encoding, LineEnds};
+use crate::util::paths::ResolvedPath;
 
 /// Some or all of a file's lines, and what reading the whole file showed.
 #[derive(PartialEq, Eq)]
@@ -30,12 +30,12 @@ pub(crate) struct KeptText {
 }
 
 impl ScanCache {
-    pub(crate) fn text(&self, place: &Place) -> Option<Arc<KeptText>> {
+    pub(crate) fn text(&self, place: &ResolvedPath) -> Option<Arc<KeptText>> {
         self.texts.get(place.real.as_os_str()).filter(|kept| !self.has_expired(place, kept.time))
     }
 
     /// A text only ever takes the room of other texts.
-    pub(crate) fn keep_text(&self, place: &Place, kept: KeptText) {
+    pub(crate) fn keep_text(&self, place: &ResolvedPath, kept: KeptText) {
         let key = place.real.as_os_str();
         let bytes = key.len() + size_of::<Text>() + kept.text.content.capacity();
         let room = self.room_for_files().saturating_sub(self.signatures.bytes() + self.memos.bytes());

@@ -79,7 +79,7 @@ pub(crate) enum Event {
 
 impl Meta {
     /// Whether this is a regular file with one name.
-    pub fn is_lone_file(&self) -> bool {
+    pub fn is_single_link_file(&self) -> bool {
         self.kind == Kind::File && self.hard_links == 1
     }
 }

@@ -1,0 +1,95 @@
+//! The table's loops for processors with AVX2. They give the same bits as the portable ones.
+
+use std::arch::x86_64::{
+    __m256i, _mm256_add_epi8, _mm256_add_epi32, _mm256_alignr_epi8, _mm256_and_si256, _mm256_andnot_si256,
+    _mm256_blendv_epi8, _mm256_cmpeq_epi8, _mm256_cmpeq_epi32, _mm256_cmpgt_epi8, _mm256_extract_epi32,
+    _mm256_movemask_epi8, _mm256_mullo_epi32, _mm256_or_si256, _mm256_packus_epi32, _mm256_permute2x128_si256,
+    _mm256_set1_epi8, _mm256_set1_epi32, _mm256_setzero_si256, _mm256_srli_epi32,
+};
+use std::mem::transmute;
+
+use super::Table;
+use crate::content::signature::format::{MULTIPLIER, SEPARATOR, SLOT_SHIFT};
+
+const WIDTH: usize = size_of::<__m256i>();
+/// Slots are marked this many vectors after they are hashed. The vector units and the store unit then work at once,
+/// which takes a third less time than taking turns.
+const LAG: usize = 4;
+
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn pack(table: &mut Table) -> usize {
+    table.pack_portably()
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn mark(table: &mut Table, text: &[u8]) -> bool {
+    let (vectors, rest) = text.as_chunks::<WIDTH>();
+    let [a, b, c] = table.carry;
+    let mut previous = _mm256_set1_epi32(i32::from_le_bytes([0, a, b, c]));
+    let mut seen = _mm256_setzero_si256();
+    let mut pending = [[0; WIDTH]; LAG];
+    let mut mark_all = |slots: &[u16; WIDTH]| {
+        // Without the barrier, all the slots are loaded first, and spill from the registers.
+        for &slot in std::hint::black_box(slots) {
+            // SAFETY: a slot is zero or a `u32` shifted right by `SLOT_SHIFT`, so it is less than `SLOTS`.
+            *unsafe { table.marks.get_unchecked_mut(usize::from(slot)) } = u8::MAX;
+        }
+    };
+    for (at, &bytes) in vectors.iter().enumerate() {
+        // SAFETY: both types are plain bits of the same size.
+        let bytes = unsafe { transmute::<[u8; WIDTH], __m256i>(bytes) };
+        seen = _mm256_or_si256(seen, bytes);
+        let folded = fold(bytes);
+        mark_all(&pending[at % LAG]);
+        pending[at % LAG] = slots(previous, folded);
+        previous = folded;
+    }
+    pending.iter().for_each(mark_all);
+    let [_, carry @ ..] = _mm256_extract_epi32::<7>(previous).to_le_bytes();
+    table.carry = carry;
+    table.mark_portably(rest) && _mm256_movemask_epi8(seen) == 0
+}
+
+/// `format::fold` of each byte.
+#[target_feature(enable = "avx2")]
+fn fold(bytes: __m256i) -> __m256i {
+    let each = |byte: u8| _mm256_set1_epi8(byte as i8);
+    // Comparisons are signed, so move the range to the lowest values.
+    let within = |bytes, first: u8, last: u8| {
+        _mm256_cmpgt_epi8(each(0x80 + (last - first) + 1), _mm256_add_epi8(bytes, each(0x80 - first)))
+    };
+    let upper = _mm256_andnot_si256(each(SEPARATOR), bytes);
+    let alphanumeric = _mm256_or_si256(within(upper, b'A', b'Z'), within(bytes, b'0', b'9'));
+    // The blend looks at the top bit, which a byte that is not ASCII has already.
+    let other = _mm256_or_si256(_mm256_cmpeq_epi8(bytes, each(b'_')), bytes);
+    _mm256_blendv_epi8(each(SEPARATOR), upper, _mm256_or_si256(alphanumeric, other))
+}
+
+/// The slots of the grams that end in `folded`, in no particular order.
+#[target_feature(enable = "avx2")]
+fn slots(previous: __m256i, folded: __m256i) -> [u16; WIDTH] {
+    let halves_before = _mm256_permute2x128_si256::<0x21>(previous, folded);
+    let packed = [
+        _mm256_packus_epi32(slot(folded), slot(_mm256_alignr_epi8::<15>(folded, halves_before))),
+        _mm256_packus_epi32(
+            slot(_mm256_alignr_epi8::<14>(folded, halves_before)),
+            slot(_mm256_alignr_epi8::<13>(folded, halves_before)),
+        ),
+    ];
+    // SAFETY: both types are plain bits of the same size.
+    unsafe { transmute::<[__m256i; 2], [u16; WIDTH]>(packed) }
+}
+
+/// `format::slot` of each gram, or zero.
+#[target_feature(enable = "avx2")]
+fn slot(grams: __m256i) -> __m256i {
+    let separators = _mm256_and_si256(grams, _mm256_set1_epi8(SEPARATOR as i8));
+    let beyond_one = _mm256_and_si256(separators, _mm256_add_epi32(separators, _mm256_set1_epi32(-1)));
+    let hashes = _mm256_mullo_epi32(grams, _mm256_set1_epi32(MULTIPLIER as i32));
+    let slots = _mm256_srli_epi32::<{ SLOT_SHIFT as i32 }>(hashes);
+    _mm256_and_si256(slots, _mm256_cmpeq_epi32(beyond_one, _mm256_setzero_si256()))
+}

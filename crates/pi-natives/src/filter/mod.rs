@@ -1,0 +1,4 @@
+//! What decides whether a path is in a search: globs and ignore rules.
+
+pub(crate) mod glob;
+pub(crate) mod ignore;

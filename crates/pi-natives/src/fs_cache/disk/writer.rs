@@ -1,0 +1,126 @@
+//! The disk tier's files: named by a hash, checked when read, and written off the calling path.
+//!
+//! It knows nothing of what they hold. Whatever goes wrong here is a miss, and at most a count in `failures`.
+//! `docs/disk-format.md` describes the bytes.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Duration;
+use std::{panic, thread};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::files::{DiskCounters, Files};
+use super::name::Name;
+use crate::util::saved::SavedIn;
+
+/// How long changes gather before they are written. A burst of edits then costs one write of each file.
+const WRITE_DELAY: Duration = Duration::from_millis(250);
+
+type Job = Box<dyn FnOnce(&Files, &Name) + Send>;
+
+#[derive(Default)]
+struct Queue {
+    /// Each with its place in line.
+    jobs: FxHashMap<Name, (u64, Job)>,
+    scheduled: u64,
+    has_writer: bool,
+}
+
+pub(crate) struct Disk {
+    pub files: Files,
+    id: u64,
+    queue: Mutex<Queue>,
+    /// Held while jobs run, so that they run in order and a flush waits for those under way.
+    writing: Mutex<()>,
+    is_closed: AtomicBool,
+}
+
+impl Disk {
+    /// Touches nothing on disk.
+    pub fn new(cache_dir: &Path, max_bytes: usize, counters: Arc<DiskCounters>) -> Arc<Self> {
+        static IDS: AtomicU64 = AtomicU64::new(1);
+        Arc::new(Self {
+            files: Files::new(cache_dir, max_bytes, counters),
+            id: IDS.fetch_add(1, Ordering::Relaxed),
+            queue: Mutex::default(),
+            writing: Mutex::default(),
+            is_closed: AtomicBool::new(false),
+        })
+    }
+
+    /// Marks a value as saved here, and returns whether that is news.
+    pub fn claim(&self, saved: &SavedIn) -> bool {
+        saved.claim(self.id)
+    }
+
+    /// Has `job` bring the file `name` up to date soon, instead of any job that waits for that file.
+    pub fn schedule(self: &Arc<Self>, name: Name, job: impl FnOnce(&Files, &Name) + Send + 'static) {
+        let mut queue = self.queue.lock();
+        queue.scheduled += 1;
+        let place = queue.scheduled;
+        queue.jobs.insert(name, (place, Box::new(job)));
+        if !queue.has_writer {
+            let disk = Arc::clone(self);
+            // Without a thread, the jobs wait for a flush.
+            queue.has_writer =
+                thread::Builder::new().name("pi-disk".to_owned()).spawn(move || disk.write_behind()).is_ok();
+        }
+    }
+
+    pub fn has_unsaved_changes(&self) -> bool {
+        let is_waiting = !self.queue.lock().jobs.is_empty();
+        is_waiting || self.writing.is_locked()
+    }
+
+    /// Does the jobs that wait, and keeps the files within their limit.
+    pub fn flush(&self) {
+        let _writing = self.writing.lock();
+        let jobs = std::mem::take(&mut self.queue.lock().jobs);
+        // The order of writing is the order in which files give way.
+        let mut jobs = Vec::from_iter(jobs);
+        jobs.sort_unstable_by_key(|(_, (place, _))| *place);
+        let is_open = || !self.is_closed.load(Ordering::Relaxed);
+        for (name, (_, job)) in jobs.into_iter().take_while(|_| is_open()) {
+            if panic::catch_unwind(panic::AssertUnwindSafe(|| job(&self.files, &name))).is_err() {
+                self.files.counters.failures.add(1);
+            }
+        }
+        if is_open() {
+            self.files.tidy();
+        }
+    }
+
+    /// Removes a directory's files, when the writes under way have ended.
+    pub fn remove_all(&self, dir: &Name) {
+        let _writing = self.writing.lock();
+        self.files.remove_all(dir);
+    }
+
+    /// Drops the jobs that wait, and all that come later.
+    pub fn close(&self) {
+        self.is_closed.store(true, Ordering::Relaxed);
+    }
+
+    /// Closes this, and removes all of this package's files.
+    pub fn clear(&self) {
+        self.close();
+        let _writing = self.writing.lock();
+        self.files.clear();
+    }
+
+    fn write_behind(&self) {
+        loop {
+            thread::sleep(WRITE_DELAY);
+            let mut queue = self.queue.lock();
+            if queue.jobs.is_empty() {
+                queue.has_writer = false;
+                return;
+            }
+            drop(queue);
+            self.flush();
+        }
+    }
+}

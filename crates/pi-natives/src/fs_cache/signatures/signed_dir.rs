@@ -1,0 +1,160 @@
+//! The signatures of one directory's files, each with the stamp of the content that it describes.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::vouched::Place;
+use crate::change::stamp::Stamp;
+use crate::change::watch::Verified;
+use crate::util::saved::SavedIn;
+
+/// What is known about one file.
+#[derive(Clone, Copy)]
+pub(crate) struct Signed<'a> {
+    /// In the system's bytes.
+    pub name: &'a [u8],
+    pub stamp: Stamp,
+    /// `None` for a binary file.
+    pub signature: Option<&'a [u8]>,
+    /// The version of the directory at which the file was last seen to have this stamp.
+    pub verified: &'a Verified,
+}
+
+struct Record {
+    stamp: Stamp,
+    verified: Verified,
+    signature_start: usize,
+    name_start: u32,
+    /// 0 for a binary file.
+    signature_len: u32,
+    name_len: u16,
+    /// The file was invalidated. A flag, because searches under way share the buffers.
+    forgotten: AtomicBool,
+}
+
+/// Three flat buffers, so that testing a directory reads memory in order.
+#[derive(Default)]
+pub(crate) struct SignedDir {
+    records: Vec<Record>,
+    names: Vec<u8>,
+    signatures: Vec<u8>,
+    pub saved: SavedIn,
+}
+
+impl SignedDir {
+    /// Packs `files`, which can then be found by name. Of two with one name, the first is kept.
+    pub fn new(mut files: Vec<Signed>) -> Self {
+        files.sort_by_key(|file| file.name);
+        files.dedup_by_key(|file| file.name);
+        let mut dir = Self {
+            records: Vec::with_capacity(files.len()),
+            names: Vec::with_capacity(files.iter().map(|file| file.name.len()).sum()),
+            signatures: Vec::with_capacity(files.iter().filter_map(|file| file.signature).map(<[u8]>::len).sum()),
+            saved: SavedIn::default(),
+        };
+        for file in files {
+            dir.push(file);
+        }
+        dir
+    }
+
+    /// Adds a file at the end, where only [`Self::iter`] is sure to find it.
+    pub fn push(&mut self, Signed { name, stamp, signature, verified }: Signed) {
+        let signature = signature.unwrap_or_default();
+        self.records.push(Record {
+            stamp,
+            verified: verified.clone(),
+            signature_start: self.signatures.len(),
+            name_start: self.names.len() as u32,
+            signature_len: signature.len() as u32,
+            name_len: name.len() as u16,
+            forgotten: AtomicBool::new(false),
+        });
+        self.names.extend_from_slice(name);
+        self.signatures.extend_from_slice(signature);
+    }
+
+    pub fn clear(&mut self) {
+        self.records.clear();
+        self.names.clear();
+        self.signatures.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Signed<'_>> {
+        self.records.iter().filter_map(|record| self.view(record))
+    }
+
+    /// Where `name` is, or would be.
+    pub fn rank_of(&self, name: &[u8]) -> usize {
+        self.records.partition_point(|record| self.name(record) < name)
+    }
+
+    /// The signatures of up to `count` files, from the one at `rank` on.
+    pub fn signatures(&self, rank: usize, count: usize) -> impl Iterator<Item = &[u8]> {
+        self.records[rank..].iter().take(count).map(|record| self.signature(record))
+    }
+
+    /// `hint` is the rank at which the name is expected, and is moved past it.
+    #[inline]
+    pub fn find(&self, name: &[u8], hint: &mut usize) -> Option<Signed<'_>> {
+        let is_next = self.records.get(*hint).is_some_and(|record| self.name(record) == name);
+        let index = if is_next { *hint } else { self.position(name)? };
+        *hint = index + 1;
+        self.view(&self.records[index])
+    }
+
+    /// `signature` must be one of this directory's.
+    pub fn place_of_signature(&self, signature: &[u8]) -> Place {
+        let start = u32::try_from(signature.as_ptr().addr() - self.signatures.as_ptr().addr());
+        start.map_or(Place::UNKNOWN, |start| Place { start, len: signature.len() as u32 })
+    }
+
+    /// `None` for [`Place::UNKNOWN`] and [`Place::NO_FILE`].
+    #[inline]
+    pub fn signature_at(&self, Place { start, len }: Place) -> Option<&[u8]> {
+        (len > 0).then(|| &self.signatures[start as usize..][..len as usize])
+    }
+
+    pub fn forget(&self, name: &[u8]) {
+        self.position(name).inspect(|&index| self.records[index].forgotten.store(true, Ordering::Relaxed));
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.records.capacity() * size_of::<Record>() + self.names.capacity() + self.signatures.capacity()
+    }
+
+    fn position(&self, name: &[u8]) -> Option<usize> {
+        self.records.binary_search_by_key(&name, |record| self.name(record)).ok()
+    }
+
+    #[inline]
+    fn name(&self, record: &Record) -> &[u8] {
+        &self.names[record.name_start as usize..][..record.name_len.into()]
+    }
+
+    #[inline]
+    fn signature(&self, record: &Record) -> &[u8] {
+        &self.signatures[record.signature_start..][..record.signature_len as usize]
+    }
+
+    #[inline]
+    fn view<'a>(&'a self, record: &'a Record) -> Option<Signed<'a>> {
+        let signature = self.signature(record);
+        (!record.forgotten.load(Ordering::Relaxed)).then(|| Signed {
+            name: self.name(record),
+            stamp: record.stamp,
+            signature: (!signature.is_empty()).then_some(signature),
+            verified: &record.verified,
+        })
+    }
+}
+
+impl Signed<'_> {
+    /// The memory that it takes in a [`SignedDir`].
+    pub fn bytes(&self) -> usize {
+        size_of::<Record>() + self.name.len() + self.signature.map_or(0, <[u8]>::len)
+    }
+}

@@ -1,0 +1,110 @@
+//! `fuzzyFind`: the paths that best fit what a person typed.
+
+mod align;
+mod cost;
+mod query;
+mod rank;
+mod scan;
+mod score;
+mod sieve;
+mod slip;
+#[cfg(test)]
+mod tests;
+mod text;
+mod top;
+
+use std::path::{Path, is_separator};
+
+use self::query::Query;
+pub use self::rank::FuzzyMatch;
+use crate::fs_cache::ScanCache;
+use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
+use crate::tree::listing::{Dir, Entry, Found, Selection};
+use crate::util::cancel::Cancel;
+use crate::util::error::Result;
+use crate::util::paths::resolve_search_path;
+use crate::util::skipped;
+
+#[derive(Clone, Debug)]
+pub struct FuzzyOptions {
+    /// Words that must all match, in any order. Empty: the whole tree, shallowest first.
+    pub query: String,
+    pub max_results: usize,
+    /// Report which characters matched.
+    pub positions: bool,
+}
+
+pub struct FuzzyResult {
+    pub matches: Vec<FuzzyMatch>,
+    /// How many paths match, before `max_results`.
+    pub total_matches: usize,
+    pub report: Report,
+}
+
+pub fn fuzzy_find(
+    cache: &ScanCache,
+    scope: &ScopeOptions,
+    options: &FuzzyOptions,
+    cancel: &Cancel,
+) -> Result<FuzzyResult> {
+    let root = resolve_search_path(&scope.path)?;
+    let query = Query::new(without_root(&options.query, [&scope.path, &root]))?;
+    let request = Request { query, has_excludes: !scope.exclude.is_empty(), options, cancel };
+    let needs = Needs { hidden: Some(false), follow_links: true, ..Needs::default() };
+    let scope = Scope::new(cache, scope, root, &needs, cancel)?;
+    let (mut result, age) = scope.search(Reach::Whole, |selection| request.find(selection))?;
+    result.report.cache_age = age;
+    Ok(result)
+}
+
+/// A pasted absolute path means what is under the root.
+fn without_root<'a>(query: &'a str, roots: [&Path; 2]) -> &'a str {
+    let under =
+        |root: &Path| query.strip_prefix(root.to_str()?.trim_end_matches(is_separator))?.strip_prefix(is_separator);
+    roots.into_iter().find_map(under).unwrap_or(query)
+}
+
+struct Request<'a> {
+    query: Query,
+    has_excludes: bool,
+    options: &'a FuzzyOptions,
+    cancel: &'a Cancel,
+}
+
+impl Request<'_> {
+    fn find(&self, mut selection: Selection) -> Result<Answer<FuzzyResult>> {
+        let mut report = Report::default();
+        if let Some(flat) = (!self.has_excludes).then(|| selection.flat()).flatten() {
+            for (dir, reason) in flat.failed.iter().filter_map(|dir| Some((dir, dir.failure?))) {
+                skipped::record(&mut report.skipped, reason, dir.bare_path().to_owned());
+            }
+            return self.rank(&flat.listed.iter().map(|dir| &**dir).collect::<Vec<_>>(), &|_, _| true, report);
+        }
+        // A directory's first span comes before all that is under it, and its cursor serves all of its entries.
+        let mut spans = Vec::new();
+        while let Some(found) = selection.next()? {
+            match found {
+                Found::Span(span) if span.entries.start == 0 => spans.push(span),
+                Found::Span(_) => {}
+                Found::Skipped(reason, path) => skipped::record(&mut report.skipped, reason, path.to_owned()),
+            }
+        }
+        let dirs: Vec<&Dir> = spans.iter().map(|span| &**span.dir).collect();
+        self.rank(&dirs, &|dir, entry| spans[dir].admits(entry, entry.file_type), report)
+    }
+
+    fn rank(
+        &self,
+        dirs: &[&Dir],
+        admits: &(impl Fn(usize, Entry) -> bool + Sync),
+        mut report: Report,
+    ) -> Result<Answer<FuzzyResult>> {
+        let FuzzyOptions { max_results, positions, .. } = *self.options;
+        let ranked = rank::rank(dirs, admits, &self.query, max_results, positions, self.cancel)?;
+        report.limit_reached = ranked.total > ranked.matches.len();
+        Ok(Answer {
+            is_empty: !self.query.is_empty() && !ranked.has_slip_free,
+            value: FuzzyResult { matches: ranked.matches, total_matches: ranked.total, report },
+        })
+    }
+}

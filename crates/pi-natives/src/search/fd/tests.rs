@@ -1,0 +1,171 @@
+use std::collections::{BTreeMap, BTreeSet};
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::query::Query;
+use super::rank::{Ranked, rank};
+use super::text::fold;
+use crate::tree::listing::{Dir, FileType};
+use crate::util::cancel::Cancel;
+use crate::util::error::Error;
+
+/// The listing of these paths and of the folders above them.
+pub(super) fn listing(paths: &[impl AsRef<str>]) -> Vec<Dir> {
+    let mut folders: BTreeMap<&str, BTreeMap<&str, FileType>> = BTreeMap::new();
+    for path in paths.iter().map(AsRef::as_ref) {
+        let mut start = 0;
+        for segment in path.split_inclusive('/') {
+            let file_type = if segment.ends_with('/') { FileType::Dir } else { FileType::File };
+            folders.entry(&path[..start]).or_default().insert(segment.trim_end_matches('/'), file_type);
+            start += segment.len();
+        }
+    }
+    let dirs = folders.into_iter().map(|(path, names)| {
+        let mut dir = Dir::new(path.into());
+        for (name, file_type) in names {
+            dir.push(name, file_type, false);
+        }
+        dir
+    });
+    dirs.collect()
+}
+
+fn search(dirs: &[Dir], query: &str, limit: usize) -> Ranked {
+    let dirs: Vec<_> = dirs.iter().collect();
+    rank(&dirs, &|_, _| true, &Query::new(query).unwrap(), limit, true, &Cancel::default()).unwrap()
+}
+
+fn files_found(paths: &[&str], query: &str) -> Vec<String> {
+    let found = search(&listing(paths), query, usize::MAX).matches.into_iter().map(|found| found.path);
+    found.filter(|path| paths.contains(&path.as_str())).collect()
+}
+
+#[test]
+fn paths_rank_in_this_order() {
+    let cases: &[(&str, &[&str])] = &[
+        ("core", &["core", "a/b/core", "core.c", "core.test.c", "core_x.c", "x_core.c", "score.c", "cxoxrxe.c"]),
+        ("b/core.c", &["b/core.c", "a/b/core.c", "b/core.cpp", "ab/core.c"]),
+        ("pro", &["projects/", "a/proc.c", "a/process.c", "a/b/pro1"]),
+        ("util", &["z/my_util.ts", "util/a.ts"]),
+        ("sched", &["z/a_sched_for_long_running_jobs.c", "switched.c"]),
+        ("usc", &["z/useScrollPositionOfWindow.ts", "discussed_music.md"]),
+        ("booapp", &["bootstrap/app.php", "bookmark_wrapper.php"]),
+        ("workspaceeditor", &["z/workspace_editor.rs", "workspace_editor_tests.rs"]),
+        ("net foo", &["net/foo.c", "foo_net.c", "netfilter/foo.c"]),
+        ("par par sun", &["parport/parport_sunbpp.c", "par_sunny.c"]),
+        ("tes_tsign", &["z/test_sign.py", "test_signals.py"]),
+        ("gpu gpu_main", &["z/gpu/gpu_main.c", "a/gpu_main.c"]),
+        ("my notes", &["z/my notes.md", "my/notes.md"]),
+        ("hrp", &["z/HTTPResponseParser.java", "sharp.java"]),
+        ("shceduler", &["z/scheduler.c", "scheduler_tests.c", "shared/cache/module/reader.c"]),
+        ("", &["b", "c-d", "c/", "a/z", "c/a", "a/b/c"]),
+    ];
+    for (query, paths) in cases {
+        assert_eq!(files_found(paths, query), *paths, "{query}");
+    }
+}
+
+#[test]
+fn these_characters_are_marked() {
+    let cases = [
+        ("core", "core/core.c", "core/[core].c"),
+        ("./SRC\\a", "src/a.ts", "[src/a].ts"),
+        ("booapp", "bootstrap/app.php", "[boo]tstrap/[app].php"),
+        ("notes my", "my notes.md", "[my] [notes].md"),
+        ("$id", "routes/$id.tsx", "routes/[$id].tsx"),
+        ("foo", "😀/üfoo", "😀/ü[foo]"),
+        ("😀", "a😀b", "a[😀]b"),
+        ("CAFÉ", "le cafe\u{301}.md", "le [cafe\u{301}].md"),
+        ("cafe\u{301}", "le CAFÉ.md", "le [CAFÉ].md"),
+        ("resume", "résumé.md", "[résumé].md"),
+        ("ΟΔΟΣ", "x/η_οδος.txt", "x/η_[οδος].txt"),
+        ("한글", "내_한글.txt", "내_[한글].txt"),
+        ("프로잭트계획", "프로젝트계획.txt", "[프로젝트계획].txt"),
+        ("프로팡트계획", "프로젝트계획.txt", "[프로]젝[트계획].txt"),
+        ("shceduler", "the_scheduler.c", "the_[scheduler].c"),
+        ("boaopp", "bootstrap/app.php", "[bo]otstrap/[app].php"),
+    ];
+    for (query, path, expected) in cases {
+        let ranked = search(&listing(&[path]), query, 10);
+        let positions = &ranked.matches.iter().find(|found| found.path == path).expect(query).positions;
+        let (mut marked, mut offset) = (String::new(), 0);
+        for c in path.chars() {
+            if positions.contains(&offset) {
+                marked.extend(['[', c, ']']);
+            } else {
+                marked.push(c);
+            }
+            offset += c.len_utf16() as u32;
+        }
+        assert_eq!(marked.replace("][", ""), expected);
+    }
+}
+
+#[test]
+fn any_one_slip_still_finds_the_file() {
+    let dirs = listing(&["src/work_queue.rs", "src/worker.rs", "src/queue.rs"]);
+    for word in ["work_queue", "workqueue", "src/work_queue.rs"] {
+        for at in 0..word.len() {
+            let (before, after) = word.split_at(at);
+            let mut slips = vec![format!("{before}z{after}"), format!("{before}z{}", &after[1..])];
+            slips.extend(after.get(1..2).map(|next| format!("{before}{next}{}{}", &after[..1], &after[2..])));
+            for slip in slips {
+                assert_eq!(search(&dirs, &slip, 1).matches[0].path, "src/work_queue.rs", "{slip}");
+            }
+        }
+    }
+}
+
+#[test]
+fn slips_are_not_assumed_without_need() {
+    assert_eq!(files_found(&["file1.ts", "file2.ts"], "file1"), ["file1.ts"]);
+    assert_eq!(files_found(&["my_file1.ts", "my_file2.ts"], "file1"), ["my_file1.ts"]);
+    assert!(files_found(&["core.c"], "croe").is_empty());
+    assert!(files_found(&["scheduler.c"], "shcedulre").is_empty());
+    assert!(!search(&listing(&["scheduler.c"]), "shceduler", 1).has_slip_free);
+}
+
+#[test]
+fn the_longest_query_works_and_a_longer_one_is_refused() {
+    for letter in ["a", "한"] {
+        let path = format!("x{}", letter.repeat(1500));
+        assert_eq!(search(&listing(&[path]), &letter.repeat(1024), 1).matches[0].positions.len(), 1024);
+        assert!(matches!(Query::new(&letter.repeat(1025)), Err(Error::LimitExceeded(_))));
+    }
+}
+
+fn holds_in_order(path: &str, word: &str) -> bool {
+    let mut rest = fold(path);
+    fold(word).all(|wanted| rest.any(|c| c == wanted))
+}
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn pruning_changes_nothing_and_no_match_is_lost(
+        paths in prop::collection::vec("([abcAé_]{1,4}/){0,3}[abcdBÉ_.\u{301}]{1,8}", 0..250),
+        query in "[abcdé][abcdÉ_./]{0,6}( [abc/]{1,5})?",
+        limit in 0..12_usize,
+    ) {
+        let dirs = listing(&paths);
+        let (all, head) = (search(&dirs, &query, usize::MAX), search(&dirs, &query, limit));
+        prop_assert_eq!(&head.matches[..], &all.matches[..limit.min(all.total)]);
+        prop_assert_eq!((head.total, all.total), (all.matches.len(), all.matches.len()));
+        let depth = |path: &str| path.trim_end_matches('/').matches('/').count();
+        prop_assert!(all.matches.is_sorted_by_key(|found| (u32::MAX - found.score, depth(&found.path), &found.path)));
+
+        let found: BTreeSet<_> = all.matches.into_iter().map(|found| found.path).collect();
+        let mut expected: BTreeSet<_> = search(&dirs, "", usize::MAX).matches.into_iter().map(|it| it.path).collect();
+        expected.retain(|path| query.split(' ').all(|word| holds_in_order(path, word)));
+        prop_assert_eq!(all.has_slip_free, !expected.is_empty());
+        let may_slip = query.split(' ').any(|word| word.chars().count() >= 5);
+        let agrees = if may_slip { found.is_superset(&expected) } else { found == expected };
+        prop_assert!(agrees);
+    }
+}

@@ -1,0 +1,152 @@
+//! Searching one open file: its text is read in pieces, regrouped into blocks of lines, and searched for rows.
+
+mod blocks;
+mod clip;
+mod find;
+mod matches;
+#[cfg(test)]
+mod oracle_tests;
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use std::io::{Read, Seek};
+
+use encoding_rs::UTF_8;
+
+use self::blocks::{Blocks, Unifier};
+use self::find::Finder;
+pub use self::matches::{FileMatches, Row};
+use self::rows::Rows;
+use super::options::GrepOptions;
+use super::pattern::{GaveUp, Pattern};
+use crate::content::text::{Encoding, Piece, ReadError, TextReader, encoding_name};
+use crate::util::cancel::Cancel;
+use crate::util::error::{Error, Result};
+use crate::util::skipped::SkipReason;
+
+#[derive(Debug)]
+pub(crate) enum Outcome {
+    Searched(FileMatches),
+    Skipped(SkipReason),
+}
+
+/// Sees the decoded text of a file while it is searched. Line ends are as in the file, whatever the pattern.
+pub(crate) trait TextObserver {
+    /// A text starts: forget what was fed. This comes first, and again if the file turns out not to be UTF-8.
+    fn restart(&mut self);
+    fn feed(&mut self, decoded: &[u8]);
+    /// All of the text was fed, and the file is not binary.
+    fn finish(&mut self);
+}
+
+/// Searches one file after another through the same buffers. Each thread has its own.
+pub(crate) struct FileSearcher<'a> {
+    reader: TextReader<'a>,
+    text: TextSearcher<'a>,
+    cancel: &'a Cancel,
+}
+
+impl<'a> FileSearcher<'a> {
+    pub fn new(
+        pattern: &'a Pattern,
+        options: &'a GrepOptions,
+        encoding: Option<&'static Encoding>,
+        cancel: &'a Cancel,
+    ) -> Self {
+        Self { reader: TextReader::new(encoding, cancel), text: TextSearcher::new(pattern, options, cancel), cancel }
+    }
+
+    /// Fails only if the call is cancelled, or the rows are over the limit of a result.
+    ///
+    /// The file is read to its end even when the first match is enough, since any byte can change its encoding.
+    pub fn search(
+        &mut self,
+        file: impl Read + Seek,
+        size: u64,
+        allow_binary: bool,
+        max_rows: usize,
+        mut observer: Option<&mut dyn TextObserver>,
+    ) -> Result<Outcome> {
+        let read = self.reader.read(file, size, allow_binary, |piece: Piece| {
+            if let Some(observer) = &mut observer {
+                if piece.is_first {
+                    observer.restart();
+                }
+                observer.feed(piece.text.as_bytes());
+            }
+            self.text.feed(piece, max_rows)
+        });
+        self.cancel.check()?;
+        match read {
+            Ok(decoded) => {
+                if let Some(observer) = observer.filter(|_| !decoded.is_binary) {
+                    observer.finish();
+                }
+                let encoding = (decoded.encoding != UTF_8).then(|| encoding_name(decoded.encoding));
+                Ok(Outcome::Searched(self.text.rows.finish_file(encoding)))
+            }
+            Err(Halt::Skip(reason)) => Ok(Outcome::Skipped(reason)),
+            Err(Halt::Fail(error)) => Err(error),
+        }
+    }
+}
+
+/// The stages that decoded text goes through.
+struct TextSearcher<'a> {
+    unifier: Unifier,
+    blocks: Blocks,
+    finder: Finder<'a>,
+    rows: Rows<'a>,
+}
+
+impl<'a> TextSearcher<'a> {
+    fn new(pattern: &'a Pattern, options: &'a GrepOptions, cancel: &'a Cancel) -> Self {
+        Self {
+            unifier: Unifier::new(pattern.wants_cr()),
+            blocks: Blocks::new(options.multiline),
+            finder: Finder::new(pattern, options.multiline, cancel),
+            rows: Rows::new(options, pattern.wants_cr()),
+        }
+    }
+
+    fn feed(&mut self, piece: Piece, max_rows: usize) -> Result<(), Halt> {
+        if piece.is_first {
+            self.finder.start_file();
+            self.rows.start_file(max_rows);
+        }
+        self.blocks.feed(self.unifier.unify(piece), |block| {
+            self.finder.find(block.text, &mut self.rows)?;
+            Ok(self.rows.end_block(block)?)
+        })
+    }
+}
+
+/// Why the search of a file ended early.
+#[derive(Debug)]
+enum Halt {
+    Skip(SkipReason),
+    Fail(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Fail(error)
+    }
+}
+
+impl From<ReadError> for Halt {
+    fn from(error: ReadError) -> Self {
+        match error {
+            ReadError::Io(_) => Self::Skip(SkipReason::Unreadable),
+            ReadError::Binary => Self::Skip(SkipReason::Binary),
+            ReadError::Cancelled => Self::Fail(Error::Cancelled),
+        }
+    }
+}
+
+impl From<GaveUp> for Halt {
+    fn from(_: GaveUp) -> Self {
+        Self::Skip(SkipReason::TooComplex)
+    }
+}

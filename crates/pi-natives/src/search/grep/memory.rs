@@ -1,0 +1,128 @@
+//! What a cached grep knows about files without reading them, and what it learns from those that it reads.
+
+use std::ffi::OsStr;
+use std::ptr;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::Request;
+use super::sift::{self, Sifted};
+use crate::change::watch::Version;
+use crate::content::signature::Query;
+use crate::fs_cache::Signatures;
+use crate::fs_cache::signatures::{Signed, SignedDir};
+use crate::search::scope::Scope;
+use crate::tree::listing::{Dir, Found, Span};
+use crate::util::pool;
+
+const DIRS_PER_TASK: usize = 64;
+
+/// The signatures of a run of files.
+pub(super) struct Recalled {
+    signed: Arc<SignedDir>,
+    /// Where the next file is expected.
+    rank: usize,
+}
+
+impl Recalled {
+    #[inline]
+    pub fn find(&mut self, name: &OsStr) -> Option<Signed<'_>> {
+        self.signed.find(name.as_encoded_bytes(), &mut self.rank)
+    }
+}
+
+/// One call's use of the cache's signatures. What it learnt is kept when it is dropped, even by an aborted call.
+pub(super) struct Memory<'a> {
+    pub signatures: Signatures<'a>,
+    /// `None` if the pattern can rule out no text.
+    query: Option<Query>,
+    is_live: bool,
+    /// Under `'live'`, an empty part marks a directory whose files were looked at one by one.
+    learnt: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
+}
+
+impl<'a> Memory<'a> {
+    /// `None` for an uncached call, and for one that names an encoding: signatures are of the text as it is guessed.
+    pub fn new(scope: &Scope<'a>, request: &Request) -> Option<Self> {
+        (scope.is_cached && request.encoding.is_none()).then(|| Self {
+            signatures: scope.cache.signatures(&scope.key.root),
+            query: request.pattern.necessary().and_then(|hir| Query::new(hir, request.options.multiline)),
+            is_live: scope.is_live,
+            learnt: Mutex::default(),
+        })
+    }
+
+    /// The version of `dir`, if its watch can stand in for stamps.
+    pub fn version(&self, dir: &Dir) -> Option<Version> {
+        dir.proof.version().filter(|_| self.is_live)
+    }
+
+    /// A verdict for each entry of a task, or none at all.
+    pub fn sift(&self, task: &[Found]) -> Vec<Sifted> {
+        let Some(query) = self.query.as_ref().filter(|_| self.is_live) else { return Vec::new() };
+        let spans = task.iter().filter_map(|found| if let Found::Span(span) = found { Some(span) } else { None });
+        let mut used = 0;
+        let verdicts = sift::sift(&spans.collect::<Vec<_>>(), query, |dir, signed, bytes| {
+            self.signatures.save(dir, signed);
+            used += bytes;
+        });
+        self.signatures.count(used);
+        verdicts
+    }
+
+    /// What is known about the files of `span`, which are about to be tested.
+    pub fn recall(&self, Span { dir, entries, .. }: &Span) -> Option<Recalled> {
+        // Under `'live'` the signatures must stay, for the watches to vouch for.
+        let signed =
+            if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }?;
+        let rank = if entries.start == 0 { 0 } else { signed.rank_of(dir.os_name(entries.start).as_encoded_bytes()) };
+        if let Some(query) = &self.query {
+            signed.signatures(rank, entries.len()).for_each(|signature| query.prefetch(signature));
+        }
+        Some(Recalled { signed, rank })
+    }
+
+    /// Whether no text with this signature can match.
+    #[inline]
+    pub fn rules_out(&self, signature: &[u8]) -> bool {
+        self.query.as_ref().is_some_and(|query| !query.may_match(signature))
+    }
+
+    /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
+    pub fn note(&self, dir: &Arc<Dir>, learnt: &mut SignedDir, recalled_bytes: usize) {
+        self.signatures.count(recalled_bytes);
+        if !learnt.is_empty() || self.version(dir).is_some() {
+            // A copy has no spare capacity, and the thread keeps its buffers.
+            let part = SignedDir::new(learnt.iter().collect());
+            learnt.clear();
+            self.signatures.count(part.bytes());
+            self.learnt.lock().push((Arc::clone(dir), part));
+        }
+    }
+}
+
+impl Drop for Memory<'_> {
+    fn drop(&mut self) {
+        let mut learnt = std::mem::take(self.learnt.get_mut());
+        if learnt.is_empty() || std::thread::panicking() {
+            return;
+        }
+        // A directory at a time, and freed as it goes, so that the parts and the whole are not in memory together.
+        learnt.sort_by_key(|(dir, _)| ptr::from_ref(&**dir));
+        let dirs: Vec<_> = learnt.chunk_by_mut(|(a, _), (b, _)| Arc::ptr_eq(a, b)).map(Mutex::new).collect();
+        pool::map_chunks(&dirs, DIRS_PER_TASK, |dirs| {
+            for mut parts in dirs.iter().map(Mutex::lock) {
+                let mut signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();
+                signed.retain(|part| !part.is_empty());
+                let dir = &parts[0].0;
+                if !signed.is_empty() {
+                    self.signatures.keep(dir, signed);
+                }
+                if let Some(signed) = self.version(dir).and_then(|_| self.signatures.of(dir)) {
+                    sift::vouch(dir, &signed);
+                }
+            }
+        });
+    }
+}

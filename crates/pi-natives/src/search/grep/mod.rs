@@ -1,0 +1,111 @@
+//! `grep`: the lines that match a pattern.
+//!
+//! `tree` hands runs of files to threads. Each has a `worker`, which asks `memory` whether a file can be ruled out, and
+//! searches the `file` if not, `signing` it on the way. Under `'live'`, `sift` rules out many files at once. `merge`
+//! puts the outcomes in path order, and `tally` counts them and stops at the limit.
+
+mod file;
+mod file_types;
+mod memory;
+mod merge;
+mod options;
+mod pattern;
+mod sift;
+mod signing;
+mod tally;
+mod tree;
+mod worker;
+
+use std::io::ErrorKind;
+use std::ops::Range;
+use std::path::Path;
+
+use self::file::FileSearcher;
+pub use self::file::{FileMatches, Row};
+use self::file_types::TypeFilter;
+pub use self::options::{GrepMode, GrepOptions};
+use self::pattern::Pattern;
+use self::tally::Tally;
+use crate::content::text::{Encoding, parse_encoding};
+use crate::fs_cache::ScanCache;
+use crate::search::scope::{Needs, Reach, Report, Scope, ScopeOptions};
+use crate::sys::{self, Kind, Links};
+use crate::util::cancel::Cancel;
+use crate::util::error::{Error, Result};
+use crate::util::paths;
+
+/// A file that has rows in the result.
+#[derive(Debug)]
+pub struct GrepFile {
+    /// Relative to the root; absolute if the root is this file.
+    pub path: String,
+    pub matches: FileMatches,
+    /// Which of its rows are in the result. Outside content mode, the file itself is the one row.
+    pub rows: Range<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct GrepResult {
+    pub files: Vec<GrepFile>,
+    /// Matching lines; files, if only those were asked for.
+    pub total_matches: usize,
+    pub files_with_matches: usize,
+    /// Files in scope, whether read or ruled out.
+    pub files_searched: usize,
+    /// The pattern as searched, if it had to be mended.
+    pub pattern_used: Option<String>,
+    pub report: Report,
+}
+
+/// A call's options, checked and compiled.
+struct Request<'a> {
+    options: &'a GrepOptions,
+    pattern: Pattern,
+    types: Option<TypeFilter>,
+    encoding: Option<&'static Encoding>,
+    cancel: &'a Cancel,
+}
+
+impl Request<'_> {
+    fn searcher(&self) -> FileSearcher<'_> {
+        FileSearcher::new(&self.pattern, self.options, self.encoding, self.cancel)
+    }
+}
+
+pub fn grep(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel: &Cancel) -> Result<GrepResult> {
+    let request = Request {
+        types: options.file_type.as_deref().map(TypeFilter::new).transpose()?,
+        encoding: options.encoding.as_deref().map(parse_encoding).transpose()?,
+        pattern: Pattern::new(options)?,
+        options,
+        cancel,
+    };
+    let (root, kind) = paths::resolve(&scope.path)?;
+    let mut result = match kind {
+        Kind::File => search_file(cache, &root, &request)?,
+        Kind::Dir => {
+            let globs: Vec<String> = options.globs.iter().filter(|glob| !glob.is_empty()).cloned().collect();
+            let globs = (!globs.is_empty()).then_some(&globs[..]);
+            let needs = Needs { globs, hidden: Some(true), folders_include_contents: true, ..Needs::default() };
+            let scope = Scope::new(cache, scope, root, &needs, cancel)?;
+            let reach = if options.max_count.is_some() { Reach::Start } else { Reach::Whole };
+            let (mut result, age) = scope.search(reach, |selection| tree::search(selection, &scope, &request))?;
+            result.report.cache_age = age;
+            result
+        }
+        Kind::Symlink | Kind::Special => return Err(Error::io(&scope.path, &ErrorKind::NotADirectory.into())),
+    };
+    result.pattern_used = request.pattern.mended().map(str::to_owned);
+    Ok(result)
+}
+
+/// A file that is named is searched, whatever the filters say and even if it is binary.
+fn search_file(cache: &ScanCache, path: &Path, request: &Request) -> Result<GrepResult> {
+    let (file, meta) = sys::open_file(path, Links::Follow).map_err(|error| Error::io(path, &error))?;
+    cache.counters.files_read.add(1);
+    let mut tally = Tally::new(request.options);
+    let outcome = request.searcher().search(file, meta.stamp.size, true, tally.rows_per_file(), None)?;
+    tally.count_files(1);
+    tally.add(path.to_string_lossy().into_owned(), outcome)?;
+    Ok(tally.finish())
+}

@@ -1,0 +1,6 @@
+//! The three searches. None imports another; `scope` is what they share.
+
+pub(crate) mod fd;
+pub(crate) mod glob;
+pub(crate) mod grep;
+pub(crate) mod scope;

@@ -1,0 +1,77 @@
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+
+use super::Dir;
+use crate::filter::glob::Extensions;
+
+/// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
+pub(crate) const MAX_DEPTH: u32 = 2048;
+
+/// What is true of a whole subtree, so that most calls need not enter it.
+#[derive(Clone, Copy)]
+pub(super) struct Summary {
+    pub paths: usize,
+    pub bytes: usize,
+    pub extensions: Extensions,
+    pub reaches_outside: bool,
+}
+
+/// A directory and all under it. A repaired listing shares every unchanged subtree with its predecessor.
+pub(crate) struct Node {
+    pub dir: Arc<Dir>,
+    /// One for each of `dir.subdirs`. Empty until the walk gets there.
+    pub children: Box<[OnceLock<Arc<Node>>]>,
+    /// Set once the node is part of a listing.
+    pub(super) summary: OnceLock<Summary>,
+    /// The last survey found that the watcher will report any change in the subtree.
+    pub is_covered: AtomicBool,
+}
+
+impl Node {
+    pub fn new(dir: Arc<Dir>) -> Arc<Self> {
+        let children = dir.subdirs.iter().map(|_| OnceLock::new()).collect();
+        Arc::new(Self { dir, children, summary: OnceLock::new(), is_covered: AtomicBool::new(false) })
+    }
+
+    pub fn children(&self) -> impl DoubleEndedIterator<Item = &Arc<Self>> {
+        self.children.iter().filter_map(OnceLock::get)
+    }
+
+    /// This node and those under it, in path order, without the subtrees that `enters` refuses.
+    pub fn descendants(&self, enters: impl Fn(&Self) -> bool) -> impl Iterator<Item = &Self> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            let node = stack.pop()?;
+            stack.extend(node.children().rev().map(Arc::as_ref).filter(|child| enters(child)));
+            Some(node)
+        })
+    }
+
+    /// Sums up a complete tree. Only its new nodes cost anything.
+    pub(super) fn summarize(&self) -> Summary {
+        let new: Vec<_> = self.descendants(|node| node.summary.get().is_none()).collect();
+        // Children first, so that nothing recurses.
+        for node in new.into_iter().rev() {
+            node.summary();
+        }
+        self.summary()
+    }
+
+    fn summary(&self) -> Summary {
+        *self.summary.get_or_init(|| {
+            let own = Summary {
+                paths: self.dir.entries.len(),
+                bytes: size_of::<Self>() + size_of_val(&*self.children) + self.dir.bytes(),
+                // A directory that could not be listed might have held anything.
+                extensions: if self.dir.failure.is_some() { Extensions::ANY } else { self.dir.extensions },
+                reaches_outside: !self.dir.proof.reaches.is_empty(),
+            };
+            self.children().map(|child| child.summary()).fold(own, |sum, child| Summary {
+                paths: sum.paths + child.paths,
+                bytes: sum.bytes + child.bytes,
+                extensions: sum.extensions.union(child.extensions),
+                reaches_outside: sum.reaches_outside || child.reaches_outside,
+            })
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! Goes through a tree in path order, and only where a filter can match.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::{Dir, Entry, FileType, Flat, Listing, Node};
+use crate::filter::glob::{Cursor, PathFilter};
+use crate::util::error::Result;
+use crate::util::prefetch::prefetch;
+use crate::util::skipped::SkipReason;
+
+/// Entries of one directory that are neighbours in path order.
+#[derive(Clone)]
+pub(crate) struct Span<'a> {
+    pub dir: &'a Arc<Dir>,
+    pub entries: Range<usize>,
+    filter: &'a PathFilter,
+    cursor: Cursor,
+}
+
+impl Span<'_> {
+    /// Keeps the first `len` entries, and returns the others, if there are any.
+    pub fn split_off(&mut self, len: usize) -> Option<Self> {
+        let rest = self.entries.start + len..self.entries.end;
+        (!rest.is_empty()).then(|| {
+            self.entries.end = rest.start;
+            Self { entries: rest, ..self.clone() }
+        })
+    }
+
+    /// Parts of at most `len` entries.
+    pub fn split(self, len: usize) -> impl Iterator<Item = Self> {
+        let mut rest = Some(self);
+        std::iter::from_fn(move || {
+            let mut part = rest.take()?;
+            rest = part.split_off(len);
+            Some(part)
+        })
+    }
+
+    /// The indexes of the entries that the filter matches.
+    #[inline]
+    pub fn matches(&self) -> impl Iterator<Item = usize> {
+        let entries = self.entries.clone().zip(&self.dir.entries[self.entries.clone()]);
+        entries.filter(|&(_, &entry)| self.admits(entry, entry.file_type)).map(|(index, _)| index)
+    }
+
+    /// Whether the filter is known to match every entry, so that none need be tested.
+    pub fn admits_all(&self) -> bool {
+        self.filter.matches_all(&self.cursor)
+    }
+
+    /// Whether the filter matches an entry of this directory, taken as `file_type`.
+    #[inline]
+    pub fn admits(&self, entry: Entry, file_type: FileType) -> bool {
+        self.filter.matches(&self.cursor, self.dir.name(entry), file_type == FileType::Dir)
+    }
+}
+
+/// One step of a [`Selection`].
+pub(crate) enum Found<'a> {
+    Span(Span<'a>),
+    /// A directory in which something could have matched, had it been listed.
+    Skipped(SkipReason, &'a str),
+}
+
+/// How far a selection has come in one directory.
+struct Frame<'a> {
+    node: &'a Node,
+    cursor: Cursor,
+    next_entry: usize,
+    next_subdir: usize,
+}
+
+/// The parts of a tree in which a filter can match, in path order.
+pub(crate) struct Selection<'a> {
+    filter: &'a PathFilter,
+    stack: Vec<Frame<'a>>,
+    source: Source<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Listing(&'a Listing),
+    /// A tree that is still growing, and the function that makes its walk go on.
+    Walk(&'a Node, &'a (dyn Fn() -> Result<()> + Sync)),
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(source: Source<'a>, filter: &'a PathFilter) -> Self {
+        let node = match source {
+            Source::Listing(listing) => &listing.root,
+            Source::Walk(root, _) => root,
+        };
+        Self { filter, source, stack: vec![Frame { node, cursor: filter.root(), next_entry: 0, next_subdir: 0 }] }
+    }
+
+    /// All directories, whatever the filter. `None` during a walk, which has not listed them all.
+    pub fn flat(&self) -> Option<&'a Flat> {
+        if let Source::Listing(listing) = self.source { Some(listing.flat()) } else { None }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Found<'a>>> {
+        while let Some(frame) = self.stack.last_mut() {
+            let Node { dir, children, .. } = frame.node;
+            let subdir = dir.subdirs.get(frame.next_subdir);
+            let entries = frame.next_entry..subdir.map_or(dir.entries.len(), |subdir| subdir.position as usize);
+            if !entries.is_empty() && self.filter.may_match(dir.extensions) {
+                frame.next_entry = entries.end;
+                return Ok(Some(Found::Span(Span { dir, entries, filter: self.filter, cursor: frame.cursor.clone() })));
+            }
+            let Some(subdir) = subdir else {
+                self.stack.pop();
+                continue;
+            };
+            let child = &children[frame.next_subdir];
+            frame.next_subdir += 1;
+            prefetch_ahead(&children[frame.next_subdir..], !self.filter.is_everything());
+            let summary = child.get().and_then(|node| node.summary.get());
+            if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
+                continue;
+            }
+            let name = || dir.name_at(subdir.entry as usize);
+            let cursor = if self.filter.is_everything() {
+                Some(frame.cursor.clone())
+            } else {
+                self.filter.enter(&frame.cursor, name())
+            };
+            let Some(cursor) = cursor else { continue };
+            let node = loop {
+                match (child.get(), self.source) {
+                    (Some(node), _) => break node,
+                    (None, Source::Walk(_, grow)) => grow()?,
+                    (None, Source::Listing(_)) => unreachable!("a listing is complete"),
+                }
+            };
+            if let Some(reason) = node.dir.failure {
+                return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
+            }
+            prefetch(&*node.dir.subdirs);
+            node.children().take(2).for_each(|child| child.dir.prefetch_fields());
+            self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
+        }
+        Ok(None)
+    }
+}
+
+/// Prefetches the next three directories. Names lie behind a node and then a `Dir`, and each load needs the one before.
+/// So the third sibling gets its node, the second its `Dir`, and the first its names.
+#[inline]
+fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>], needs_names: bool) {
+    let sibling = |index: usize| siblings.get(index)?.get();
+    sibling(0).filter(|_| needs_names).inspect(|node| node.dir.prefetch_names());
+    sibling(0).into_iter().flat_map(|node| node.children().take(3)).for_each(|child| prefetch(&**child));
+    sibling(1).inspect(|node| {
+        node.dir.prefetch_fields();
+        prefetch(&*node.children);
+    });
+    sibling(2).inspect(|node| prefetch(&***node));
+}

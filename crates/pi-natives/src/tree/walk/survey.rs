@@ -1,0 +1,120 @@
+//! Finds the directories of a listing that no longer agree with the disk.
+
+use std::path::{Path, PathBuf};
+use std::ptr;
+use std::sync::atomic::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use super::Plan;
+use super::check::{is_current, is_vouched_for};
+use crate::sys::RootDir;
+use crate::tree::listing::{Listing, Node};
+use crate::util::error::Result;
+use crate::util::pool;
+use crate::util::prefetch::prefetch;
+
+const DIRS_PER_TASK: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Change {
+    /// The directory must be listed again.
+    Here,
+    /// It is unchanged, but something under it is not.
+    Below,
+}
+
+/// By the address of the node.
+#[derive(Default)]
+pub(super) struct Changes(FxHashMap<usize, Change>);
+
+impl Changes {
+    pub fn of(&self, node: &Node) -> Option<Change> {
+        self.0.get(&ptr::from_ref(node).addr()).copied()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn mark(&mut self, node: &Node, change: Change) {
+        self.0.insert(ptr::from_ref(node).addr(), change);
+    }
+}
+
+/// A node, with the index of its parent among those reached.
+type Reached<'a> = (&'a Node, Option<usize>);
+
+pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
+    let (nodes, suspects) = find_suspects(plan, listing);
+    let changed = check_suspects(plan, &nodes, &suspects);
+    plan.check_cancelled()?;
+    if plan.watcher.is_some() {
+        note_coverage(&nodes);
+    }
+
+    let mut changes = Changes::default();
+    if !listing.surroundings.dependencies.hold() {
+        changes.mark(&listing.root, Change::Below);
+    }
+    for index in changed {
+        let (node, mut parent) = nodes[index];
+        changes.mark(node, Change::Here);
+        while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| changes.of(node).is_none())
+        {
+            changes.mark(node, Change::Below);
+            parent = above;
+        }
+    }
+    Ok(changes)
+}
+
+/// The nodes under which something may have changed, parents first, and the indexes of those that no watch vouches for.
+fn find_suspects<'a>(plan: Plan, listing: &'a Listing) -> (Vec<Reached<'a>>, Vec<usize>) {
+    let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.surveyed.get()));
+    let is_undisturbed = |node: &Node| {
+        let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(&node.dir.location));
+        node.is_covered.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
+    };
+    let mut nodes = vec![(&*listing.root, None)];
+    let mut suspects = Vec::new();
+    let mut next = 0;
+    while let Some(&(node, _)) = nodes.get(next) {
+        nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
+        if plan.watcher.is_none() || !is_vouched_for(&node.dir) {
+            suspects.push(next);
+        }
+        next += 1;
+    }
+    (nodes, suspects)
+}
+
+/// The suspects that have changed. Some are missing if the call was cancelled.
+fn check_suspects(plan: Plan, nodes: &[Reached], suspects: &[usize]) -> impl Iterator<Item = usize> + use<> {
+    let root = RootDir::new(&plan.key.root);
+    let changed = pool::map_chunks(suspects, DIRS_PER_TASK, |chunk| {
+        let dir = |index: usize| &*nodes[index].0.dir;
+        for &index in chunk {
+            prefetch(&dir(index).proof);
+        }
+        for &index in chunk {
+            prefetch(dir(index).location.as_os_str());
+        }
+        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &root, dir(index));
+        chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
+    });
+    changed.into_iter().flatten()
+}
+
+/// Marks the subtrees that the next survey may pass over, unless the watcher reports a change in them.
+fn note_coverage(nodes: &[Reached]) {
+    for (node, _) in nodes.iter().rev() {
+        let is_covered =
+            is_vouched_for(&node.dir) && node.children().all(|child| child.is_covered.load(Ordering::Relaxed));
+        node.is_covered.store(is_covered, Ordering::Relaxed);
+    }
+}
+
+fn bytes(path: &Path) -> &[u8] {
+    path.as_os_str().as_encoded_bytes()
+}
