@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use crate::change::stamp::{Moment, Stamp};
+use crate::change::stamp::{FileTime, Stamp};
 use crate::sys::{self, Kind, Links};
 use crate::util::error::{Error, Result};
 
@@ -34,10 +34,9 @@ impl Dependency {
     }
 
     pub fn holds(&self) -> bool {
-        let now = sys::stat(&self.path, self.links).ok();
         match self.seen {
-            Observed::Kind(kind) => now.map(|meta| meta.kind) == kind,
-            Observed::Content(stamp) => stamp.is_some() && now.map(|meta| meta.stamp) == stamp,
+            Observed::Kind(kind) => sys::stat(&self.path, self.links).ok().map(|meta| meta.kind) == kind,
+            Observed::Content(stamp) => stamp.is_some_and(|stamp| stamp.confirm(&self.path, self.links).is_some()),
         }
     }
 }
@@ -71,15 +70,15 @@ impl Dependencies {
 
     /// The content of the regular file at `path`, if there is one and it can be read.
     pub fn read(&mut self, path: &Path, links: Links) -> Option<Vec<u8>> {
-        let moment = Moment::now();
         let meta = sys::stat(path, links).ok();
         let (seen, content) = match meta {
             Some(meta) if meta.kind == Kind::File => {
-                let content = read_file(path).unwrap_or_else(|fault| {
+                let read = read_file(path).unwrap_or_else(|fault| {
                     self.fault.get_or_insert(Box::new(fault));
                     None
                 });
-                (Observed::Content(meta.stamp.settled(moment).filter(|_| content.is_some())), content)
+                let (content, stamp) = read.unzip();
+                (Observed::Content(stamp.flatten()), content)
             }
             other => (Observed::Kind(other.map(|meta| meta.kind)), None),
         };
@@ -98,8 +97,10 @@ impl Dependencies {
     }
 }
 
-/// `None` for a file that is gone or forbidden, which git passes over too.
-fn read_file(path: &Path) -> Result<Option<Vec<u8>>> {
+/// The content, with its stamp if that is settled. `None` for a file that is gone or forbidden,
+/// which git passes over too.
+fn read_file(path: &Path) -> Result<Option<(Vec<u8>, Option<Stamp>)>> {
+    let now = FileTime::now();
     let (file, meta) = match sys::open_file(path, Links::Follow) {
         Err(error) if sys::is_no_file(&error) || error.kind() == ErrorKind::PermissionDenied => return Ok(None),
         opened => opened.map_err(|error| Error::io(path, &error))?,
@@ -110,7 +111,8 @@ fn read_file(path: &Path) -> Result<Option<Vec<u8>>> {
             path.display()
         )));
     }
+    let stamp = meta.stamp.settled_for_reading(&file, now);
     let mut content = Vec::with_capacity(meta.stamp.size as usize + 1);
     file.take(MAX_FILE_BYTES).read_to_end(&mut content).map_err(|error| Error::io(path, &error))?;
-    Ok(Some(content))
+    Ok(Some((content, stamp)))
 }

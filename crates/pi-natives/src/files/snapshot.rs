@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::change::file_state::FileState;
-use crate::change::stamp::Moment;
+use crate::change::stamp::{Devices, FileTime};
 use crate::fs_cache::ScanCache;
 use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
 use crate::sys::{self, Kind, Links, OpenDir};
@@ -76,25 +76,28 @@ fn look_at_all(mut selection: Selection, cancel: &Cancel) -> Result<Vec<(String,
             skipped @ Found::Skipped(..) => tasks.push(skipped),
         }
     }
+    let devices = Devices::default();
     let sights = pool::map_chunks(&tasks, 1, |task| match &task[0] {
         _ if cancel.is_cancelled() => Vec::new(),
-        Found::Span(span) => look_at(span),
+        Found::Span(span) => look_at(span, &devices),
         Found::Skipped(reason, path) => vec![((*path).to_owned(), Sight::Skipped(*reason))],
     });
     cancel.check()?;
     Ok(sights.into_iter().flatten().collect())
 }
 
-fn look_at(span: &Span) -> Vec<(String, Sight)> {
-    let (dir, moment) = (span.dir, Moment::now());
+fn look_at(span: &Span, devices: &Devices) -> Vec<(String, Sight)> {
+    let (dir, now) = (span.dir, FileTime::now());
     let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
     let sight = |index: usize| {
         let (name, is_link) = (dir.os_name(index), dir.entries[index].is_link);
         let path = || dir.location.join(name);
         match handle.as_ref().map_or_else(|_| sys::stat(&path(), Links::Follow), |it| it.stat(name, Links::Follow)) {
             Ok(meta) if meta.kind != Kind::File => Sight::NoFile,
-            Ok(meta) => match meta.stamp.settles_in(moment) {
-                Some(Duration::ZERO) => version(FileState { stamp: meta.stamp, content: None }),
+            Ok(meta) => match meta.stamp.settles_in(now) {
+                Some(Duration::ZERO) if !meta.stamp.is_recent(now) && devices.keep_stamps(&meta, path) => {
+                    version(FileState { stamp: meta.stamp, content: None })
+                }
                 wait => Sight::Unsettled(path(), wait),
             },
             Err(error) if sys::is_absent(&error) => Sight::NoFile,
@@ -136,7 +139,7 @@ fn settle(sights: &mut [(String, Sight)], cancel: &Cancel) -> Result<()> {
 
 /// Waits until the clock that dates files, which moves in steps, has gone on by `duration`.
 fn wait(duration: Duration, cancel: &Cancel) -> Result<()> {
-    let (start, give_up) = (Moment::now(), Instant::now() + duration + LONGEST_WAIT);
+    let (start, give_up) = (FileTime::now(), Instant::now() + duration + LONGEST_WAIT);
     while let Some(left) = duration.checked_sub(start.elapsed()).filter(|left| !left.is_zero())
         && Instant::now() < give_up
     {

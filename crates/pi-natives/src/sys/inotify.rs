@@ -10,20 +10,6 @@ use rustix::io::Errno;
 
 use super::{Event, OpenDir};
 
-/// File systems on which every change passes through this kernel. On the others (NFS, SMB, FUSE, 9p, /proc and the
-/// like) it may not.
-const LOCAL_FILE_SYSTEMS: [u32; 9] = [
-    0xEF53,      // ext2, ext3, ext4
-    0x5846_5342, // XFS
-    0x9123_683E, // Btrfs
-    0x0102_1994, // tmpfs
-    0x8584_58F6, // ramfs
-    0x794C_7630, // overlayfs
-    0x2FC1_2FC1, // ZFS
-    0xF2F5_2010, // F2FS
-    0xCA45_1A4E, // bcachefs
-];
-
 /// No read events. `CLOSE_WRITE` is the only trace that a write through `mmap` leaves.
 const CHANGES: WatchFlags = WatchFlags::CREATE
     .union(WatchFlags::DELETE)
@@ -41,9 +27,10 @@ impl Events {
         inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC).ok().map(Self)
     }
 
-    /// Whether every change in `dir` raises an event. A file server may take any time to tell.
-    pub fn can_cover(dir: &OpenDir) -> bool {
-        rustix::fs::fstatfs(&dir.0).is_ok_and(|found| LOCAL_FILE_SYSTEMS.contains(&(found.f_type as u32)))
+    /// How many watches all of the user's programs may have together. A user namespace can lower the system's limit.
+    pub fn user_limit() -> Option<usize> {
+        let limits = ["/proc/sys/fs/inotify/max_user_watches", "/proc/sys/user/max_inotify_watches"];
+        limits.into_iter().filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).min()
     }
 
     /// Returns the number of the watch, which is the same each time for one directory.

@@ -8,11 +8,25 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use rustix::fs::{self, AtFlags, CWD, FileType, Mode, OFlags, RawDir, Stat};
+use rustix::fs::{self, AtFlags, CWD, FileType, Mode, OFlags, RawDir, SeekFrom, Stat};
 use rustix::io::Errno;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::{Kind, Links, Meta, Stamp};
+
+/// File systems on which every change passes through this kernel, and moves the ctime. The others (NFS, SMB, FUSE, 9p,
+/// FAT, /proc and the like) may keep a file's times through a change, and may raise no event for it.
+const STAMPING_FILE_SYSTEMS: [u32; 9] = [
+    0xEF53,      // ext2, ext3, ext4
+    0x5846_5342, // XFS
+    0x9123_683E, // Btrfs
+    0x0102_1994, // tmpfs
+    0x8584_58F6, // ramfs
+    0x794C_7630, // overlayfs
+    0x2FC1_2FC1, // ZFS
+    0xF2F5_2010, // F2FS
+    0xCA45_1A4E, // bcachefs
+];
 
 pub(crate) struct OpenDir(pub(super) OwnedFd);
 
@@ -82,6 +96,18 @@ pub(super) fn open_regular(path: &Path) -> io::Result<(File, Meta)> {
     open_at(CWD, path.as_os_str(), Links::Follow)
 }
 
+/// Whether the file system that holds `path` is known to alter a stamp at every change.
+pub(crate) fn keeps_stamps(path: &Path) -> bool {
+    fs::statfs(path).is_ok_and(|found| STAMPING_FILE_SYSTEMS.contains(&(found.f_type as u32)))
+}
+
+/// Waits until the `write` calls that are under way on `file` have ended. Returns false if the system cannot tell.
+pub(crate) fn wait_for_writes(file: &File) -> bool {
+    // A write holds the inode's lock, which a search for data takes too (on XFS, the read that follows does). Past the
+    // end of the file the search fails, and so leaves the offset alone.
+    fs::seek(file, SeekFrom::Data(i64::MAX as u64)) == Err(Errno::NXIO)
+}
+
 /// The clock that the kernel dates files by, which lags the precise one by up to a tick.
 pub(crate) fn file_clock_ns() -> i64 {
     let now = clock_gettime(ClockId::RealtimeCoarse);
@@ -109,7 +135,12 @@ fn open_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<(File, Met
     // The name may have become a FIFO or a terminal since it was seen.
     let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
     flags.set(OFlags::NOFOLLOW, links == Links::Keep);
-    match fs::openat(dir, name, flags, Mode::empty()) {
+    let mut opened = fs::openat(dir, name, flags, Mode::empty());
+    if matches!(opened, Err(Errno::WOULDBLOCK)) {
+        // Another process holds a lease, which only a regular file can have. A blocking open waits for it to yield.
+        opened = rustix::io::retry_on_intr(|| fs::openat(dir, name, flags - OFlags::NONBLOCK, Mode::empty()));
+    }
+    match opened {
         Err(Errno::LOOP | Errno::NXIO) => Err(super::not_a_file()),
         opened => super::checked(opened?.into()),
     }
@@ -125,6 +156,7 @@ fn meta(stat: &Stat) -> Meta {
             ctime_ns: nanoseconds(stat.st_ctime as i64, stat.st_ctime_nsec as u64),
             inode: stat.st_ino as u64,
         },
+        device: stat.st_dev as u64,
         hard_links: stat.st_nlink as u32,
         mtime_ms: stat.st_mtime as f64 * 1e3 + stat.st_mtime_nsec as f64 / 1e6,
     }

@@ -55,6 +55,8 @@ pub(crate) struct Stamp {
 pub(crate) struct Meta {
     pub kind: Kind,
     pub stamp: Stamp,
+    /// With the inode, it identifies the file. It is no part of the stamp, since a reboot can change it.
+    pub device: u64,
     pub hard_links: u32,
     /// As Node's `mtimeMs`. The stamp's nanoseconds end in the year 2262.
     pub mtime_ms: f64,

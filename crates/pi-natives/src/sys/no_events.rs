@@ -11,8 +11,8 @@ impl Events {
         None
     }
 
-    pub fn can_cover(_: &OpenDir) -> bool {
-        false
+    pub fn user_limit() -> Option<usize> {
+        None
     }
 
     pub fn watch(&self, _: &OpenDir) -> Option<i32> {

@@ -65,6 +65,16 @@ pub(super) fn open_regular(path: &Path) -> io::Result<(File, Meta)> {
     super::checked(File::open(path)?)
 }
 
+/// Whether the file system that holds `path` is known to alter a stamp at every change.
+pub(crate) fn keeps_stamps(_: &Path) -> bool {
+    true
+}
+
+/// Waits until the `write` calls that are under way on `file` have ended. Returns false if the system cannot tell.
+pub(crate) fn wait_for_writes(_: &File) -> bool {
+    false
+}
+
 pub(crate) fn file_clock_ns() -> i64 {
     // The clock that dates files may lag this one by a scheduler tick.
     nanoseconds(SystemTime::now()) - 16_000_000
@@ -80,6 +90,7 @@ fn meta(metadata: &Metadata) -> Meta {
     Meta {
         kind: kind(metadata.file_type()),
         stamp: Stamp { size: metadata.len(), mtime_ns, ctime_ns, inode },
+        device: 0,
         // Only the watcher asks for this, and there is none here.
         hard_links: 1,
         mtime_ms: mtime_ns.div_euclid(1_000_000_000) as f64 * 1e3 + mtime_ns.rem_euclid(1_000_000_000) as f64 / 1e6,

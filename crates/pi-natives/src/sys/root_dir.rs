@@ -1,18 +1,20 @@
 use std::ffi::OsStr;
 use std::io;
 use std::path::{MAIN_SEPARATOR, Path};
+use std::sync::OnceLock;
 
 use super::{Links, Meta, OpenDir};
 
 /// A search's root, held open. It spares the kernel the way from `/` for each directory under it.
 pub(crate) struct RootDir<'a> {
     location: Option<&'a str>,
-    handle: Option<OpenDir>,
+    /// Opened on first use, since many cached searches touch no file.
+    handle: OnceLock<Option<OpenDir>>,
 }
 
 impl<'a> RootDir<'a> {
     pub fn new(location: &'a Path) -> Self {
-        Self { location: location.to_str(), handle: OpenDir::locate(location).ok() }
+        Self { location: location.to_str(), handle: OnceLock::new() }
     }
 
     pub fn stat(&self, location: &Path) -> io::Result<Meta> {
@@ -31,6 +33,7 @@ impl<'a> RootDir<'a> {
 
     fn way_to<'p>(&self, location: &'p Path) -> Option<(&OpenDir, &'p OsStr)> {
         let relative = location.to_str()?.strip_prefix(self.location?)?.strip_prefix(MAIN_SEPARATOR)?;
-        Some((self.handle.as_ref()?, relative.as_ref()))
+        let handle = self.handle.get_or_init(|| OpenDir::locate(self.location?.as_ref()).ok());
+        Some((handle.as_ref()?, relative.as_ref()))
     }
 }

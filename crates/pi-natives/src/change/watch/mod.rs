@@ -103,6 +103,7 @@ impl State {
 pub(crate) struct Watcher {
     events: OnceLock<Option<Events>>,
     max_watches: usize,
+    limit: OnceLock<usize>,
     state: Mutex<State>,
     /// Paths that a caller invalidated, which may have changed in a way that raises no event.
     doubts: Mutex<Vec<PathBuf>>,
@@ -110,7 +111,13 @@ pub(crate) struct Watcher {
 
 impl Watcher {
     pub fn new(max_watches: usize) -> Arc<Self> {
-        Arc::new(Self { events: OnceLock::new(), max_watches, state: Mutex::default(), doubts: Mutex::default() })
+        Arc::new(Self {
+            events: OnceLock::new(),
+            max_watches,
+            limit: OnceLock::new(),
+            state: Mutex::default(),
+            doubts: Mutex::default(),
+        })
     }
 
     fn events(&self) -> Option<&Events> {
@@ -123,11 +130,12 @@ impl Watcher {
 
     /// `None` where events cannot be had or trusted.
     pub fn watch(self: &Arc<Self>, location: &Path, dir: &OpenDir) -> Option<Watch> {
-        // Before the lock, which the main thread takes too.
-        let events = self.events().filter(|_| Events::can_cover(dir))?;
+        let events = self.events().filter(|_| sys::keeps_stamps(location))?;
         // Held across the system call, so that no event or release can come between it and the table.
         let state = &mut *self.state.lock();
-        if state.watched.len() >= self.max_watches {
+        if state.watched.len()
+            >= *self.limit.get_or_init(|| self.max_watches.min(Events::user_limit().unwrap_or(usize::MAX) / 2))
+        {
             return None;
         }
         let number = events.watch(dir)?;

@@ -3,14 +3,13 @@
 mod lines;
 
 use std::fs::File;
-use std::io::Seek;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 pub use self::lines::Lines;
 use self::lines::{TooLong, Window};
-use crate::change::stamp::Moment;
+use crate::change::stamp::FileTime;
 use crate::content::text::{Encoding, Piece, ReadError, TextReader, encoding_name, parse_encoding};
 use crate::fs_cache::{KeptText, ScanCache, Text};
 use crate::sys::{self, Links, Meta};
@@ -79,10 +78,10 @@ struct Reading<'a> {
 
 impl Reading<'_> {
     fn through_cache(&self, lines: &Lines) -> Result<ReadResult> {
-        let (time, moment, place) = (self.cache.expiries.now(), Moment::now(), ResolvedPath::of(self.path));
+        let (time, now, place) = (self.cache.expiries.now(), FileTime::now(), ResolvedPath::of(self.path));
         let kept = self.cache.text(&place).filter(|kept| kept.text.is_utf8 || kept.fallback == self.fallback);
         if let Some(kept) = kept.as_ref().filter(|kept| kept.is_settled)
-            && let Some(meta) = sys::stat(self.path, Links::Follow).ok().filter(|meta| meta.stamp == kept.stamp)
+            && let Some(meta) = kept.stamp.confirm(self.path, Links::Follow)
         {
             return Ok(ReadResult::new(Arc::clone(&kept.text), lines, &meta, true));
         }
@@ -92,10 +91,9 @@ impl Reading<'_> {
         if stamp.size > MAX_CACHED_BYTES {
             return self.stream(opened, lines);
         }
+        let is_settled = stamp.settled_for_reading(file, now).is_some();
         let text = Arc::new(self.decode(opened, Lines::ALL)?);
         let is_unchanged = kept.is_some_and(|kept| kept.stamp == stamp && kept.text == text);
-        // A file in `/proc` changes under one stamp, and gives itself away by not having the size that it claims.
-        let is_settled = stamp.settled(moment).is_some() && (&*file).stream_position().ok() == Some(stamp.size);
         let kept = KeptText { text: Arc::clone(&text), fallback: self.fallback, stamp, is_settled, time };
         self.cache.keep_text(&place, kept);
         Ok(ReadResult::new(text, lines, meta, is_unchanged))

@@ -11,7 +11,7 @@ use super::memory::Memory;
 use super::merge::Findings;
 use super::sift::Sifted;
 use super::signing::Signing;
-use crate::change::stamp::Moment;
+use crate::change::stamp::FileTime;
 use crate::change::watch::{Verified, Version};
 use crate::fs_cache::signatures::{Signed, SignedDir};
 use crate::sys::{self, Meta, OpenDir, RootDir};
@@ -206,7 +206,7 @@ impl<'a> Worker<'a> {
             return Verdict::Failed(Box::new(Error::Cancelled));
         }
         let failed = |error| if sys::is_no_file(error) { Verdict::Gone } else { skipped(SkipReason::Unreadable) };
-        let moment = self.memory.filter(|memory| memory.signatures.has_room()).map(|_| Moment::now());
+        let now = self.memory.filter(|memory| memory.signatures.has_room()).map(|_| FileTime::now());
         let opened = match handle {
             Ok(handle) => handle.open_file(file.name, file.entry.links()),
             Err(error) => return failed(error),
@@ -218,7 +218,7 @@ impl<'a> Worker<'a> {
         self.reads += 1;
 
         let needs_signing = !file.is_signed && !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
-        let stamp = moment.filter(|_| needs_signing).and_then(|moment| meta.stamp.settled(moment));
+        let stamp = now.filter(|_| needs_signing).and_then(|now| meta.stamp.settled(now));
         let observer = stamp.map(|_| self.signing.get_or_insert_with(Signing::new) as &mut dyn TextObserver);
         let allow_binary = self.request.options.binary;
         let outcome = self.searcher.search(content, meta.stamp.size, allow_binary, self.rows_per_file, observer);

@@ -10,7 +10,7 @@ use super::entries::Scratch;
 use super::queue::Job;
 use super::survey::{Change, Changes};
 use crate::change::dependency::Dependencies;
-use crate::change::stamp::Moment;
+use crate::change::stamp::FileTime;
 use crate::filter::glob::{Cursor, PathFilter};
 use crate::filter::ignore::{Markers, Rules};
 use crate::sys::{self, OpenDir};
@@ -163,12 +163,12 @@ impl Visitor<'_> {
         let handle = OpenDir::open(&dir.location)?;
         let watch = self.plan.watcher.and_then(|watcher| watcher.watch(&dir.location, &handle));
         let version = watch.as_ref().and_then(crate::change::watch::Watch::version);
-        let moment = Moment::now();
+        let now = FileTime::now();
         let stamp = self.is_kept.then(|| handle.meta()).transpose()?.map(|meta| meta.stamp);
         let proof = &mut dir.proof;
         proof.markers = self.read_names(&handle, scratch)?;
         proof.inode = stamp.map_or(0, |stamp| stamp.inode);
-        proof.stamp = stamp.and_then(|stamp| stamp.settled(moment));
+        proof.stamp = stamp.and_then(|stamp| stamp.settled(now));
         proof.watch = watch.map(Into::into).unwrap_or_default();
         proof.verified.set(version);
         Ok(handle)
