@@ -5,7 +5,10 @@ if (!require('node:fs').existsSync(`${__dirname}/dist`)) {
   throw Object.assign(new Error(message), { code: 'ERR_MISSING_BINARY' })
 }
 
+// The three functions that are left out here serve the other packages, and are not public.
+const { decodeText, detectEncoding, encodeText, ...natives } = require('./dist/natives/src/index.js')
+
 module.exports = {
-  ...require('./dist/natives/src/index.js'),
+  ...natives,
   ...require('./dist/coding-agent/src/tools/fs-cache-invalidation.js'),
 }

@@ -13,6 +13,7 @@ mod sys;
 mod tree;
 mod util;
 
+pub use content::in_memory::{decode_text, detect_encoding, encode_text};
 pub use files::memo::{Basis, Begun, Memo, Recall};
 pub use files::read_text::{Lines, ReadOptions, ReadResult, read_text};
 pub use files::snapshot::{Snapshot, snapshot};

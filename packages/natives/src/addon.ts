@@ -33,6 +33,9 @@ interface Addon {
   flush: Operation
   clearDisk: Operation
   escapeGlob(text: string): string
+  detectEncoding(bytes: Uint8Array, fallback?: string): string | null
+  decodeText(bytes: Uint8Array, encoding: string): string
+  encodeText(text: string, encoding: string): Buffer
   invalidate(path?: string): void
   /** Starts the process's cache with the policy in `variables`, unless it runs already. Returns warnings. */
   start(variables: Record<string, string>): string[]

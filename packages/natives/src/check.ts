@@ -22,10 +22,31 @@ export function strings(name: string, value: unknown): string[] {
   return Array.from(value, (item, index) => string(`${name}[${index}]`, item))
 }
 
-/** An absolute path. `..` is left to the file system, where it may come after a link. */
-export function path(name: string, value: unknown): string {
+export function list<T>(check: (name: string, value: unknown) => T, name: string, value: unknown): T[] | undefined {
+  if (value === undefined || value === null) return undefined
+  if (!Array.isArray(value)) refuse(name, 'an array', value)
+  return Array.from(value, (item, index) => check(`${name}[${index}]`, item))
+}
+
+/** A path as it was given, relative or absolute. */
+export function pathText(name: string, value: unknown): string {
   const text = string(name, value)
   if (text.includes('\0')) throw new TypeError(`${name} must not hold a NUL character`)
+  return text
+}
+
+/** The name of a file, without a folder. */
+export function fileName(name: string, value: unknown): string {
+  const text = pathText(name, value)
+  if (/^\.{0,2}$|[/\\]/.test(text)) {
+    throw new RangeError(`${name} must be a file name without a folder, not ${JSON.stringify(text)}`)
+  }
+  return text
+}
+
+/** An absolute path. `..` is left to the file system, where it may come after a link. */
+export function path(name: string, value: unknown): string {
+  const text = pathText(name, value)
   if (process.platform === 'win32') return resolve(text)
   if (isAbsolute(text)) return text
   return text === '' || text === '.' ? process.cwd() : `${process.cwd()}${sep}${text}`

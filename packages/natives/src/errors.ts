@@ -6,7 +6,7 @@ export function abortError(signal: AbortSignal): Error {
 }
 
 export function timeoutError(timeoutMs: number): Error {
-  const error = new Error(`The operation did not finish within timeoutMs (${timeoutMs} ms)`)
+  const error = new Error(`Aborted: Timeout. The operation did not finish within timeoutMs (${timeoutMs} ms)`)
   return Object.assign(error, { name: 'TimeoutError', code: 'ETIMEDOUT' })
 }
 

@@ -12,6 +12,8 @@ export interface FuzzyFindOptions extends ScopeOptions {
   maxResults?: number
   /** Report which characters matched. Default: false. */
   positions?: boolean
+  /** Paths that rise within their tier of the ranking, and lead an empty query. The most wanted comes first. */
+  boost?: string[]
 }
 
 export interface FuzzyFindMatch {
@@ -37,6 +39,7 @@ export async function fuzzyFind(options: FuzzyFindOptions): Promise<FuzzyFindRes
     query: check.string('query', options.query),
     maxResults: check.amount('maxResults', options.maxResults) ?? 100,
     positions: check.flag('positions', options.positions) ?? false,
+    boost: check.list(check.string, 'boost', options.boost) ?? [],
   }
   const call = new Call(options)
   return traced('fuzzyFind', request.scope.path, async () => {

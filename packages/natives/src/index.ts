@@ -7,6 +7,8 @@ export {
   invalidateFsScanCache,
 } from './cache.js'
 export type { SearchEvent } from './diagnostics.js'
+/** @internal */
+export { decodeText, detectEncoding, encodeText } from './encoding.js'
 export type { FileMemoOptions } from './file-memo.js'
 export { FileMemo } from './file-memo.js'
 export type { FuzzyFindMatch, FuzzyFindOptions, FuzzyFindResult } from './fuzzy-find.js'

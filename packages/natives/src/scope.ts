@@ -6,10 +6,16 @@ import type { Reader } from './reader.js'
 export interface ScopeOptions {
   /** The folder to search (`grep` also takes a file). Default: the current directory. */
   path?: string
+  /** Look only in these files and folders, even if they are ignored or hidden. Relative to `path`, or absolute under it. */
+  paths?: string[]
   /** Include names that start with a dot. Default: true for `grep`, else false. */
   hidden?: boolean
   /** Apply git's ignore rules and `.ignore` files. Default: true. */
   gitignore?: boolean
+  /** Keep the files in git's index that an ignore rule matches. Default: false. */
+  tracked?: boolean
+  /** More names of ignore files, such as `'.agentignore'`. They are read in every folder, and rank as `.ignore` does. */
+  ignoreFiles?: string[]
   /** Enter `node_modules`. Default: only when the glob mentions it. */
   includeNodeModules?: boolean
   /** Treat a link as what it points to. Default: true for `fuzzyFind`, else false. */
@@ -50,8 +56,11 @@ export function scopeRequest(options: ScopeOptions) {
   check.object('options', options)
   return {
     path: check.path('path', options.path ?? '.'),
+    paths: check.list(check.pathText, 'paths', options.paths),
     hidden: check.flag('hidden', options.hidden),
     gitignore: check.flag('gitignore', options.gitignore) ?? true,
+    tracked: check.flag('tracked', options.tracked) ?? false,
+    ignoreFiles: check.list(check.fileName, 'ignoreFiles', options.ignoreFiles) ?? [],
     includeNodeModules: check.flag('includeNodeModules', options.includeNodeModules),
     followLinks: check.flag('followLinks', options.followLinks),
     exclude: check.strings('exclude', options.exclude ?? []),

@@ -1,5 +1,6 @@
 //! The caches of files.
 
+mod encoding;
 mod memo;
 mod read_text;
 mod snapshot;

@@ -12,12 +12,13 @@ pub struct FuzzyRequest {
     pub query: String,
     pub max_results: f64,
     pub positions: bool,
+    pub boost: Vec<String>,
 }
 
 #[napi(catch_unwind)]
 pub fn fuzzy_find<'env>(env: &'env Env, request: FuzzyRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    let FuzzyRequest { scope, query, max_results, positions } = request;
-    let options = FuzzyOptions { query, max_results: max_results as usize, positions };
+    let FuzzyRequest { scope, query, max_results, positions, boost } = request;
+    let options = FuzzyOptions { query, max_results: max_results as usize, positions, boost };
     QUICK.run(env, handle, move |cache, cancel, out| {
         let result = pi_natives::fuzzy_find(cache, &scope.into(), &options, cancel)?;
         out.list(result.matches.iter(), |out, row| {

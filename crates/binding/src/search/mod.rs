@@ -13,6 +13,9 @@ use crate::pack::Packer;
 #[napi(object, object_to_js = false)]
 pub struct ScopeRequest {
     pub path: String,
+    pub paths: Option<Vec<String>>,
+    pub tracked: bool,
+    pub ignore_files: Vec<String>,
     pub hidden: Option<bool>,
     pub gitignore: bool,
     pub include_node_modules: Option<bool>,
@@ -26,9 +29,9 @@ impl From<ScopeRequest> for ScopeOptions {
     fn from(request: ScopeRequest) -> Self {
         Self {
             path: request.path.into(),
-            paths: None,
-            tracked: false,
-            ignore_files: Vec::new(),
+            paths: request.paths.map(|paths| paths.into_iter().map(Into::into).collect()),
+            tracked: request.tracked,
+            ignore_files: request.ignore_files,
             hidden: request.hidden,
             gitignore: request.gitignore,
             include_node_modules: request.include_node_modules,

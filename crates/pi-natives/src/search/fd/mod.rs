@@ -1,6 +1,7 @@
 //! `fuzzyFind`: the paths that best fit what a person typed.
 
 mod align;
+mod boost;
 mod cost;
 mod query;
 mod rank;
@@ -15,6 +16,7 @@ mod top;
 
 use std::path::{Path, is_separator};
 
+use self::boost::Boost;
 use self::query::Query;
 pub use self::rank::FuzzyMatch;
 use crate::fs_cache::ScanCache;
@@ -32,6 +34,8 @@ pub struct FuzzyOptions {
     pub max_results: usize,
     /// Report which characters matched.
     pub positions: bool,
+    /// Paths that rise within their tier, the most wanted first. They are relative to the root, or absolute.
+    pub boost: Vec<String>,
 }
 
 pub struct FuzzyResult {
@@ -49,7 +53,8 @@ pub fn fuzzy_find(
 ) -> Result<FuzzyResult> {
     let root = resolve_search_path(&scope.path)?;
     let query = Query::new(without_root(&options.query, [&scope.path, &root]))?;
-    let request = Request { query, has_excludes: !scope.exclude.is_empty(), options, cancel };
+    let boost = Boost::new(&options.boost, [&scope.path, &root]);
+    let request = Request { query, boost, has_excludes: !scope.exclude.is_empty(), options, cancel };
     let needs = Needs { hidden: Some(false), follow_links: true, ..Needs::default() };
     let scope = Scope::new(cache, scope, root, &needs, cancel)?;
     let (mut result, age) = scope.search(Reach::Whole, |selection| request.find(selection))?;
@@ -66,6 +71,7 @@ fn without_root<'a>(query: &'a str, roots: [&Path; 2]) -> &'a str {
 
 struct Request<'a> {
     query: Query,
+    boost: Boost,
     has_excludes: bool,
     options: &'a FuzzyOptions,
     cancel: &'a Cancel,
@@ -100,7 +106,7 @@ impl Request<'_> {
         mut report: Report,
     ) -> Result<Answer<FuzzyResult>> {
         let FuzzyOptions { max_results, positions, .. } = *self.options;
-        let ranked = rank::rank(dirs, admits, &self.query, max_results, positions, self.cancel)?;
+        let ranked = rank::rank(dirs, admits, &self.query, &self.boost, max_results, positions, self.cancel)?;
         report.limit_reached = ranked.total > ranked.matches.len();
         Ok(Answer {
             is_empty: !self.query.is_empty() && !ranked.has_slip_free,

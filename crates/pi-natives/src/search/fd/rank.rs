@@ -3,9 +3,10 @@
 use std::cmp::{Ordering, Reverse};
 
 use super::align::Aligner;
+use super::boost::Boost;
 use super::query::Query;
 use super::scan::{Found, Scan};
-use super::score::{Grader, TIER};
+use super::score::{Grader, PREFIX, TIER};
 use super::sieve::is_directory;
 use super::slip;
 use super::top::{Contender, Top};
@@ -16,6 +17,8 @@ use crate::util::{limits, pool};
 
 /// The scores that one grade spans.
 const ALIGNMENT_STEPS: u32 = 256;
+/// The lower half of a tier's scores is for its grades, and the upper half is for boosted paths.
+const SCORES_PER_TIER: u32 = 2 * TIER * ALIGNMENT_STEPS;
 /// Nucleo gives a character at most about 40, so this fills those steps.
 const ALIGNMENT_SCALE: u32 = 6;
 /// Each shortened query costs a pass. A longer query is a pasted path, not an abbreviation.
@@ -46,17 +49,16 @@ pub(crate) fn rank(
     dirs: &[&Dir],
     admits: &(impl Fn(usize, Entry) -> bool + Sync),
     query: &Query,
+    boost: &Boost,
     limit: usize,
     positions: bool,
     cancel: &Cancel,
 ) -> Result<Ranked> {
     let scan = Scan { dirs, admits, limit, cancel };
-    let mut found = if query.is_empty() { scan.everything()? } else { scan.as_typed(query)? };
+    let mut found = scan.without_slips(query)?;
     let has_slip_free = found.total > 0;
-    let slipped = if may_have_slip(query, dirs, &found) { scan.with_slips(query)? } else { scan.lookalikes(query)? };
-    if !slipped.contenders.is_empty() {
-        found = merge(found, slipped, limit);
-    }
+    let slips = if may_have_slip(query, dirs, &found) { Slips::Anywhere } else { Slips::WholeNames };
+    found = merge(found, slips.find(&scan, query)?, limit);
     let mut shortened = None;
     if found.total == 0 && query.chars.len() <= MAX_CHARS_TO_SHORTEN {
         // A slip in an abbreviation. Without the letter at fault, or one of two swapped ones, the rest is in order.
@@ -67,14 +69,57 @@ pub(crate) fn rank(
             }
         }
     }
-    let rows = Rows { dirs, query: shortened.as_ref().unwrap_or(query), cancel };
+    let slips = shortened.is_none().then_some(slips);
+    let query = shortened.as_ref().unwrap_or(query);
+    if !boost.is_empty() {
+        found.contenders.retain(|contender| {
+            let (dir, entry) = locate(dirs, contender);
+            boost.priority(dir, entry).is_none()
+        });
+        found.contenders.extend(find_boosted(&scan, query, slips, boost)?);
+    }
+    let rows = Rows { dirs, query, boost, cancel };
     Ok(Ranked { matches: rows.best(&found.contenders, limit, positions)?, total: found.total, has_slip_free })
+}
+
+/// Where a path may differ from the query by a slip.
+#[derive(Clone, Copy)]
+enum Slips {
+    Anywhere,
+    WholeNames,
+}
+
+impl Slips {
+    fn find(self, scan: &Scan<impl Fn(usize, Entry) -> bool + Sync>, query: &Query) -> Result<Found> {
+        match self {
+            Self::Anywhere => scan.with_slips(query),
+            Self::WholeNames => scan.lookalikes(query),
+        }
+    }
+}
+
+/// The boosted paths that match. The main scan keeps only the best grades, so its passes are repeated on these paths.
+fn find_boosted(
+    main: &Scan<impl Fn(usize, Entry) -> bool + Sync>,
+    query: &Query,
+    slips: Option<Slips>,
+    boost: &Boost,
+) -> Result<Vec<Contender>> {
+    let (indices, dirs): (Vec<usize>, Vec<&Dir>) =
+        main.dirs.iter().copied().enumerate().filter(|(_, dir)| boost.has_folder(dir)).unzip();
+    let admits = |dir: usize, entry| boost.priority(dirs[dir], entry).is_some() && (main.admits)(indices[dir], entry);
+    let scan = Scan { dirs: &dirs, admits: &admits, limit: usize::MAX, cancel: main.cancel };
+    let mut found = scan.without_slips(query)?;
+    if let Some(slips) = slips {
+        found = merge(found, slips.find(&scan, query)?, scan.limit);
+    }
+    Ok(found.contenders.into_iter().map(|it| Contender { dir: indices[it.dir as usize] as u32, ..it }).collect())
 }
 
 /// A query is taken at its word if one of the best paths spells it out. Only lookalikes may then follow.
 fn may_have_slip(query: &Query, dirs: &[&Dir], found: &Found) -> bool {
     let best = found.best_grade();
-    if best >= Some(TIER) || !query.words.iter().any(|word| word.may_slip) {
+    if best >= Some(PREFIX) || !query.words.iter().any(|word| word.may_slip) {
         return false;
     }
     let mut grader = Grader::new(query);
@@ -86,6 +131,9 @@ fn may_have_slip(query: &Query, dirs: &[&Dir], found: &Found) -> bool {
 
 /// A path that was found both ways keeps its better grade.
 fn merge(typed: Found, slipped: Found, limit: usize) -> Found {
+    if slipped.contenders.is_empty() {
+        return typed;
+    }
     let mut all = [typed.contenders, slipped.contenders].concat();
     all.sort_unstable_by_key(|it| (it.dir, it.entry, Reverse(it.grade), it.has_slip));
     all.dedup_by_key(|it| (it.dir, it.entry));
@@ -106,6 +154,7 @@ fn load(grader: &mut Grader, dirs: &[&Dir], contender: &Contender) {
 struct Rows<'a> {
     dirs: &'a [&'a Dir],
     query: &'a Query,
+    boost: &'a Boost,
     cancel: &'a Cancel,
 }
 
@@ -155,16 +204,22 @@ impl Rows<'_> {
     }
 
     fn score(&self, contender: &Contender, tools: &mut Tools) -> u32 {
+        let (dir, entry) = locate(self.dirs, contender);
+        let tier = if self.query.is_empty() { 0 } else { contender.grade / TIER };
+        let lowest = tier * SCORES_PER_TIER;
+        if let Some(priority) = self.boost.priority(dir, entry) {
+            return lowest + SCORES_PER_TIER - 1 - priority.min(SCORES_PER_TIER / 2 - 1);
+        }
         if self.query.is_empty() {
             return 1;
         }
         let mut alignment = 0;
-        if contender.grade < TIER && !contender.has_slip {
+        if contender.grade < PREFIX && !contender.has_slip {
             tools.load(self.dirs, contender);
             let sum: u32 = self.query.words.iter().map(|word| tools.aligner.align(&word.chars, None)).sum();
             alignment = (sum * ALIGNMENT_SCALE / self.query.chars.len() as u32).min(ALIGNMENT_STEPS - 1);
         }
-        (contender.grade * ALIGNMENT_STEPS + alignment).max(1)
+        (lowest + contender.grade % TIER * ALIGNMENT_STEPS + alignment).max(1)
     }
 
     fn positions(&self, contender: &Contender, path: &str, tools: &mut Tools) -> Vec<u32> {
@@ -174,7 +229,7 @@ impl Rows<'_> {
         tools.load(self.dirs, contender);
         let Grader { text, tolls, .. } = &tools.grader;
         let mut indices = Vec::new();
-        if contender.grade >= TIER {
+        if contender.grade >= PREFIX {
             let start = (text.name_start - self.query.name_start) as u32;
             indices.extend((start..).zip(&self.query.chars).filter(|&(_, &c)| c != ' ').map(|(index, _)| index));
         } else {

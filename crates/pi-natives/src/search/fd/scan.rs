@@ -1,7 +1,7 @@
 //! The passes over a listing. Each counts all its matches, and keeps the best.
 
 use super::query::Query;
-use super::score::{Grade, Grader};
+use super::score::{Grade, Grader, SIMILAR_NAME};
 use super::sieve::{Masks, Sieve};
 use super::slip::{SlipFinder, is_lookalike};
 use super::top::{Contender, Top};
@@ -49,8 +49,12 @@ impl Tally {
 }
 
 impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
+    pub fn without_slips(&self, query: &Query) -> Result<Found> {
+        if query.is_empty() { self.everything() } else { self.as_typed(query) }
+    }
+
     /// Every path, the shallower graded higher.
-    pub fn everything(&self) -> Result<Found> {
+    fn everything(&self) -> Result<Found> {
         self.each_folder(|| {
             |index, dir: &Dir, tally: &mut Tally| {
                 for (at, _) in dir.entries.iter().enumerate().filter(|&(_, &entry)| (self.admits)(index, entry)) {
@@ -136,7 +140,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                         && (self.admits)(index, entry)
                     {
                         tally.total += 1;
-                        tally.offer(0, index, at, true);
+                        tally.offer(SIMILAR_NAME, index, at, true);
                     }
                 }
             }

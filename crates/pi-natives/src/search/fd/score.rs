@@ -10,23 +10,27 @@ use crate::tree::listing::{Dir, Entry};
 /// Higher is better. Alignment only orders paths of one grade.
 pub(super) type Grade = u32;
 
-/// The grades that each tier has to itself. Those of the lowest are for fuzzy matches.
+/// How many grades each tier spans. The constants below are the lowest grade of each tier, from the worst tier up.
 pub(super) const TIER: Grade = 1 << 16;
-const PREFIX: Grade = 2 * TIER - 1;
+/// The whole name is one typo away from a query that other paths match as it was typed.
+pub(super) const SIMILAR_NAME: Grade = 0;
+/// The query's characters are anywhere in the path.
+pub(super) const SCATTERED: Grade = TIER;
+/// The name contains the query from the start of one of its words, so `sched` means `x_sched_y` before `switched`.
+const SUBSTRING: Grade = 2 * TIER;
+/// The name starts with the query.
+pub(super) const PREFIX: Grade = 3 * TIER;
 /// The name up to an earlier dot: `button` for `button.test.ts`.
-const SHORT_STEM: Grade = 2 * TIER;
+const SHORT_STEM: Grade = 4 * TIER;
 /// A folder's name is its stem, so `sched/` and `sched.c` rank by depth.
-const STEM: Grade = 3 * TIER;
-const LAST_SEGMENTS: Grade = 4 * TIER;
-const WHOLE_PATH: Grade = 5 * TIER;
+const STEM: Grade = 5 * TIER;
+const LAST_SEGMENTS: Grade = 6 * TIER;
+const WHOLE_PATH: Grade = 7 * TIER;
 
 /// Among prefixes, one level outweighs any name's length: `pro` means `projects/` before a deep `proc.c`.
 const PREFIX_LEVEL: Grade = 256;
-/// The name spells out the query from one of its words on. More than any usual cost, so that `sched` means a long
-/// `x_sched_…` before `switched`.
-const SPELLED: Grade = 1024;
 /// The grade of a fuzzy match that costs nothing. It leaves room for the bonuses.
-const FUZZY: Cost = (TIER - 1 - SPELLED) as Cost - STEM_AND_FOLDERS;
+const FUZZY: Cost = (TIER - 1) as Cost - STEM_AND_FOLDERS;
 /// For each further word, when words are read apart. Two may then claim one word of the name, and this takes that back.
 const DISORDER: Cost = 3 * NAME_WORD / 2;
 /// One word is the very stem and the others are in folders. Just enough for `net foo` to mean `net/foo.c` before
@@ -84,7 +88,7 @@ impl<'a> Grader<'a> {
     /// Whether a match could reach `floor`. Cheap, so that most matches need no more work than being counted.
     #[inline]
     pub fn may_reach(&mut self, floor: Grade, dir: &Dir, entry: Entry, mask: u64) -> bool {
-        if floor >= TIER {
+        if floor >= PREFIX {
             return self.tier_ceiling(dir, entry) >= floor;
         }
         match &self.query.words[..] {
@@ -105,7 +109,7 @@ impl<'a> Grader<'a> {
             if !byte.is_ascii() {
                 return WHOLE_PATH;
             } else if fold_ascii(byte) != c {
-                return TIER - 1;
+                return PREFIX - 1;
             }
         }
         match name.get(typed.len()) {
@@ -121,7 +125,7 @@ impl<'a> Grader<'a> {
             self.read(dir);
             let is_spelled =
                 matches!(&self.query.words[..], [word] if self.text.spells(&word.chars, self.text.name_start));
-            self.grade_readings(entry).unwrap_or(1) + if is_spelled { SPELLED } else { 0 }
+            self.grade_readings(entry).unwrap_or(SCATTERED) + if is_spelled { SUBSTRING - SCATTERED } else { 0 }
         })
     }
 
@@ -194,9 +198,9 @@ impl<'a> Grader<'a> {
 }
 
 fn fuzzy_grade(cost: i64) -> Grade {
-    (i64::from(FUZZY) - cost).max(1) as Grade
+    SCATTERED + (i64::from(FUZZY) - cost).clamp(0, i64::from(TIER - 1)) as Grade
 }
 
 fn prefix_grade(dir: &Dir, untyped: usize) -> Grade {
-    PREFIX - dir.depth.min(TIER / PREFIX_LEVEL - 1) * PREFIX_LEVEL - (untyped as Grade).min(PREFIX_LEVEL - 1)
+    PREFIX + TIER - 1 - dir.depth.min(TIER / PREFIX_LEVEL - 1) * PREFIX_LEVEL - (untyped as Grade).min(PREFIX_LEVEL - 1)
 }

@@ -3,6 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::boost::Boost;
 use super::query::Query;
 use super::rank::{Ranked, rank};
 use super::text::fold;
@@ -33,7 +34,7 @@ pub(super) fn listing(paths: &[impl AsRef<str>]) -> Vec<Dir> {
 
 fn search(dirs: &[Dir], query: &str, limit: usize) -> Ranked {
     let dirs: Vec<_> = dirs.iter().collect();
-    rank(&dirs, &|_, _| true, &Query::new(query).unwrap(), limit, true, &Cancel::default()).unwrap()
+    rank(&dirs, &|_, _| true, &Query::new(query).unwrap(), &Boost::default(), limit, true, &Cancel::default()).unwrap()
 }
 
 fn files_found(paths: &[&str], query: &str) -> Vec<String> {

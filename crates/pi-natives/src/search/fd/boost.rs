@@ -1,0 +1,56 @@
+//! Finds the entries of a listing that the `boost` option names.
+
+use std::path::{Component, Path};
+
+use rustc_hash::FxHashMap;
+
+use crate::tree::listing::{Dir, Entry};
+
+/// The boosted paths, each with its priority: its index in the caller's list, so that 0 is the most wanted.
+#[derive(Default)]
+pub(super) struct Boost {
+    /// The outer key is a folder's path as `Dir::path` spells it, and the inner key is a name in that folder.
+    priorities: FxHashMap<String, FxHashMap<String, u32>>,
+}
+
+impl Boost {
+    /// `paths` are relative to the root, or absolute under one of its spellings in `roots`. Others boost nothing.
+    pub fn new(paths: &[String], roots: [&Path; 2]) -> Self {
+        let mut boost = Self::default();
+        for (priority, path) in (0..).zip(paths) {
+            let path = Path::new(path);
+            let relative = roots.iter().find_map(|root| path.strip_prefix(root).ok()).unwrap_or(path);
+            if let Some([folders @ .., name]) = segments(relative).as_deref() {
+                let folder = folders.iter().flat_map(|folder| [folder, "/"]).collect();
+                boost.priorities.entry(folder).or_default().entry((*name).to_owned()).or_insert(priority);
+            }
+        }
+        boost
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.priorities.is_empty()
+    }
+
+    pub fn has_folder(&self, dir: &Dir) -> bool {
+        self.priorities.contains_key(&*dir.path)
+    }
+
+    pub fn priority(&self, dir: &Dir, entry: Entry) -> Option<u32> {
+        self.priorities.get(&*dir.path)?.get(dir.name(entry)).copied()
+    }
+}
+
+/// The names along a relative path, with `.` and `..` resolved as text. `None` if the path leaves the root.
+fn segments(path: &Path) -> Option<Vec<&str>> {
+    let mut segments = Vec::new();
+    for component in path.components() {
+        match component {
+            Component::Normal(name) => segments.push(name.to_str()?),
+            Component::ParentDir => _ = segments.pop()?,
+            Component::CurDir => {}
+            Component::RootDir | Component::Prefix(_) => return None,
+        }
+    }
+    Some(segments)
+}
