@@ -47,7 +47,7 @@ fn segments(path: &Path) -> Option<Vec<&str>> {
     for component in path.components() {
         match component {
             Component::Normal(name) => segments.push(name.to_str()?),
-            Component::ParentDir => _ = segments.pop()?,
+            Component::ParentDir => segments.truncate(segments.len().checked_sub(1)?),
             Component::CurDir => {}
             Component::RootDir | Component::Prefix(_) => return None,
         }

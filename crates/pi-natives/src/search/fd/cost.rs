@@ -1,92 +1,93 @@
-//! What it costs to read a word of the query as short for a path.
+//! Finds the cheapest alignment of a query word with a path, by dynamic programming with gap penalties.
 //!
-//! People type the starts of a path's words, and mostly those of its name. So the cheapest reading leaves few words
-//! out, and seldom resumes in the middle of one. It is found in one sweep, whose state after the folder serves all
-//! the folder's names.
+//! People abbreviate a path by the starts of its words, and mostly by those of its name. So an alignment pays for each
+//! word that it skips, and for resuming in the middle of one. The table is filled from left to right, one column at a
+//! time, so the column after the folder is computed once for all the names in it.
 
 use std::ops::Range;
 
+use super::folded::{FoldedPath, Role};
 use super::query::Word;
-use super::text::{Role, Text};
 
 pub(super) type Cost = i32;
 
-/// No reading exists. Far above any real cost, and low enough to add to.
-pub(super) const NEVER: Cost = 1 << 28;
+/// The cost when no alignment exists. It is far above any real cost, and low enough that adding to it cannot overflow.
+pub(super) const INFINITE: Cost = 1 << 28;
 
-/// A letter of the stem is not typed. The unit: of two names that fit alike, the shorter is meant.
-const NAME_LETTER: Cost = 1;
-/// A word of the stem is not begun. More than the letters of a long word, so words count before letters.
-pub(super) const NAME_WORD: Cost = 24;
-/// The same from the stem's third word on. People stop typing early, and a long name must not lose to short junk.
-const LATE_NAME_WORD: Cost = 12;
+/// Skipping a letter of the stem. This is the unit of cost, and it makes the shorter of two similar names win.
+const SKIP_NAME_LETTER: Cost = 1;
+/// Skipping the start of a word of the stem. It exceeds the letters of a long word, so words count before letters.
+pub(super) const SKIP_NAME_WORD: Cost = 24;
+/// The same from the stem's third word on. It is lower because people stop typing early, and the long name that they
+/// mean must not lose to a short one that matches by chance.
+const SKIP_LATE_NAME_WORD: Cost = 12;
 const EARLY_NAME_WORDS: usize = 2;
-/// A folder's word after the first match is not begun. People leave out folders more readily than parts of the name.
-const FOLDER_WORD: Cost = 16;
-/// Typing resumes at a word's start. Small, as this is how people abbreviate; not 0, so that unbroken text wins.
-const TO_START: Cost = 6;
-/// Typing resumes at a seam, such as the digits of `utf8`: between a start and the middle of a word.
-const TO_SEAM: Cost = 12;
-/// Typing resumes within a word, as in `cfg`. Below `NAME_WORD`: a vowel is left out more readily than a word.
-const TO_INNER: Cost = 20;
-/// Typing breaks off within a word. Just enough for `net` to mean `net/` before `netfilter/`.
-const CUT: Cost = 6;
-/// Typing starts in a folder. About a word, so that a name with one word more ranks alike.
-pub(super) const FROM_FOLDER: Cost = 20;
-/// Typing also ends in a folder. Two words, so that the many files of a folder follow the names that match.
-pub(super) const NAME_MISSED: Cost = 48;
+/// Skipping a folder's word after the first match. People leave out folders more readily than parts of the name.
+const SKIP_FOLDER_WORD: Cost = 16;
+/// Ending a gap at a word's start. It is small because people abbreviate so, and above 0 so that no gap is better.
+const RESUME_AT_START: Cost = 6;
+/// Ending a gap at a weak start, such as the digit of `utf8`. It lies between the penalties above and below.
+const RESUME_AT_WEAK_START: Cost = 12;
+/// Ending a gap inside a word, as in `cfg`. It is below `SKIP_NAME_WORD`, as people drop vowels more often than words.
+const RESUME_INSIDE_WORD: Cost = 20;
+/// Stopping or opening a gap inside a word. It is just enough for `net` to rank `net/` before `netfilter/`.
+const STOP_INSIDE_WORD: Cost = 6;
+/// Starting in a folder. It costs about a word, so such a match ranks with a name that has one more word.
+pub(super) const START_IN_FOLDER: Cost = 20;
+/// Ending in a folder too. It costs two words, so the many files in a folder rank after the names that match.
+pub(super) const END_IN_FOLDER: Cost = 48;
 
-/// The cheapest readings of one word in a path.
+/// The costs of the cheapest alignments of one word with a path.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
-    /// Of those that end in the name.
+pub(super) struct Costs {
+    /// The least cost of an alignment that ends in the name.
     pub in_name: Cost,
-    /// Of those that end in the folder, counted up to the folder's end.
+    /// The least cost of an alignment that ends in the folder, counted up to the folder's end.
     pub in_folder: Cost,
 }
 
-impl Reading {
-    pub fn cheapest(self, tolls: &Tolls) -> Cost {
-        self.in_name.min(self.in_folder + NAME_MISSED + tolls.of_name())
+impl Costs {
+    pub fn cheapest(self, gaps: &GapPenalties) -> Cost {
+        self.in_name.min(self.in_folder + END_IN_FOLDER + gaps.of_name())
     }
 }
 
-/// What it costs to pass over the characters of a path without typing them.
+/// The penalties for skipping the characters of one path.
 #[derive(Default)]
-pub(super) struct Tolls {
-    /// For each index, and for the end, the toll of all before it.
+pub(super) struct GapPenalties {
+    /// Prefix sums: `before[i]` is the penalty for skipping all characters before index `i`.
     before: Vec<Cost>,
     name_start: usize,
 }
 
-impl Tolls {
-    pub fn set_folder(&mut self, text: &Text) {
-        self.name_start = text.name_start;
+impl GapPenalties {
+    pub fn set_folder(&mut self, folded: &FoldedPath) {
+        self.name_start = folded.name_start;
         self.before.clear();
         self.before.push(0);
-        self.extend(&text.roles[..text.name_start], FOLDER_WORD, 0);
+        self.extend(&folded.roles[..folded.name_start], SKIP_FOLDER_WORD, 0);
     }
 
-    pub fn set_name(&mut self, text: &Text) {
+    pub fn set_name(&mut self, folded: &FoldedPath) {
         self.before.truncate(self.name_start + 1);
-        let stem = &text.roles[text.name_start..text.stem_end];
+        let stem = &folded.roles[folded.name_start..folded.stem_end];
         let late = (0..stem.len()).filter(|&at| stem[at] == Role::Start).nth(EARLY_NAME_WORDS).unwrap_or(stem.len());
-        self.extend(&stem[..late], NAME_WORD, NAME_LETTER);
-        self.extend(&stem[late..], LATE_NAME_WORD, NAME_LETTER);
-        self.extend(&text.roles[text.stem_end..], 0, 0);
+        self.extend(&stem[..late], SKIP_NAME_WORD, SKIP_NAME_LETTER);
+        self.extend(&stem[late..], SKIP_LATE_NAME_WORD, SKIP_NAME_LETTER);
+        self.extend(&folded.roles[folded.stem_end..], 0, 0);
     }
 
     pub fn of_name(&self) -> Cost {
         self.total() - self.before[self.name_start]
     }
 
-    /// The reading that types all of `span` and nothing else.
-    pub fn read_span(&self, text: &Text, span: Range<usize>) -> Reading {
-        let cost = self.to_begin(text, span.start) + to_leave(text, span.end) - self.before[span.end];
+    /// The costs of the alignment that matches all of `span` and nothing else.
+    pub fn costs_of_span(&self, folded: &FoldedPath, span: Range<usize>) -> Costs {
+        let cost = self.start_penalty(folded, span.start) + stop_penalty(folded, span.end) - self.before[span.end];
         if span.end > self.name_start {
-            Reading { in_name: cost + self.total(), in_folder: NEVER }
+            Costs { in_name: cost + self.total(), in_folder: INFINITE }
         } else {
-            Reading { in_name: NEVER, in_folder: cost + self.before[self.name_start] }
+            Costs { in_name: INFINITE, in_folder: cost + self.before[self.name_start] }
         }
     }
 
@@ -102,112 +103,113 @@ impl Tolls {
         }));
     }
 
-    /// Whole folders before the first match are free, but not the words of its own segment.
-    fn to_begin(&self, text: &Text, at: usize) -> Cost {
-        let landing = to_land(text.roles[at]) - TO_START;
+    /// Whole folders before the first match are free, but the earlier words of the segment that it is in are not.
+    fn start_penalty(&self, folded: &FoldedPath, at: usize) -> Cost {
+        let entry = resume_penalty(folded.roles[at]) - RESUME_AT_START;
         if at >= self.name_start {
-            return landing + self.before[at] - self.before[self.name_start];
+            return entry + self.before[at] - self.before[self.name_start];
         }
-        let segment = text.chars[..at].iter().rposition(|&c| c == '/').map_or(0, |slash| slash + 1);
-        FROM_FOLDER + landing + self.before[at] - self.before[segment]
+        let segment = folded.chars[..at].iter().rposition(|&c| c == '/').map_or(0, |slash| slash + 1);
+        START_IN_FOLDER + entry + self.before[at] - self.before[segment]
     }
 }
 
-fn to_land(role: Role) -> Cost {
+fn resume_penalty(role: Role) -> Cost {
     match role {
-        Role::Start | Role::Separator => TO_START,
-        Role::Seam => TO_SEAM,
-        Role::Inner => TO_INNER,
+        Role::Start | Role::Separator => RESUME_AT_START,
+        Role::WeakStart => RESUME_AT_WEAK_START,
+        Role::Inner => RESUME_INSIDE_WORD,
     }
 }
 
-fn to_leave(text: &Text, next: usize) -> Cost {
-    if matches!(text.roles.get(next), Some(Role::Inner | Role::Seam)) { CUT } else { 0 }
+fn stop_penalty(folded: &FoldedPath, next: usize) -> Cost {
+    if matches!(folded.roles.get(next), Some(Role::Inner | Role::WeakStart)) { STOP_INSIDE_WORD } else { 0 }
 }
 
-/// The cheapest ways to have typed a word up to one of its characters.
+/// The cheapest alignments so far of the query up to one of its characters.
 #[derive(Clone, Copy)]
 struct Cell {
-    /// With that character just before `next`.
-    unbroken: Cost,
+    /// The cost if that character matches the path just before `next`.
+    adjacent: Cost,
     next: usize,
-    /// With that character anywhere so far, less the tolls up to it: adding those up to a later place gives the cost.
-    broken: Cost,
+    /// The cost if it matches anywhere so far, minus the prefix sum of the gap penalties there. Adding the prefix sum
+    /// at a later index gives the cost with a gap up to that index.
+    gapped: Cost,
 }
 
-const UNREACHED: Cell = Cell { unbroken: NEVER, next: 0, broken: NEVER };
+const UNREACHED: Cell = Cell { adjacent: INFINITE, next: 0, gapped: INFINITE };
 
-/// One typed character.
-struct Key {
+struct QueryChar {
     c: char,
     follows_space: bool,
-    /// The previous key in this one's chain.
+    /// The previous character of the query in the same bucket.
     link: u16,
 }
 
-/// Finds the cheapest readings of a word, or of several in a given order.
-pub(super) struct Reader {
-    keys: Vec<Key>,
-    /// Chains the keys, last first, by their character's low bits. Links count from 1, and 0 ends a chain.
+/// Computes the `Costs` of one word, or of several words in a given order.
+pub(super) struct Aligner {
+    query: Vec<QueryChar>,
+    /// A hash table of the query's characters by their low bits, so that a path character visits only the cells that it
+    /// can change. Each bucket is a linked list, last character first. Links count from 1, and 0 ends a list.
     chain_heads: [u16; 128],
     after_folder: Vec<Cell>,
     pub in_folder: Cost,
     cells: Vec<Cell>,
 }
 
-impl Reader {
+impl Aligner {
     pub fn new<'a>(words: impl IntoIterator<Item = &'a Word>) -> Self {
-        let (mut keys, mut chain_heads) = (Vec::new(), [0; 128]);
+        let (mut query, mut chain_heads) = (Vec::new(), [0; 128]);
         for (index, &c) in words.into_iter().flat_map(|word| word.chars.iter().enumerate()) {
-            let link = std::mem::replace(&mut chain_heads[c as usize % 128], keys.len() as u16 + 1);
-            keys.push(Key { c, follows_space: index == 0, link });
+            let link = std::mem::replace(&mut chain_heads[c as usize % 128], query.len() as u16 + 1);
+            query.push(QueryChar { c, follows_space: index == 0, link });
         }
-        let cells = vec![UNREACHED; keys.len()];
-        Self { keys, chain_heads, after_folder: cells.clone(), in_folder: NEVER, cells }
+        let cells = vec![UNREACHED; query.len()];
+        Self { query, chain_heads, after_folder: cells.clone(), in_folder: INFINITE, cells }
     }
 
-    pub fn read_folder(&mut self, text: &Text, tolls: &Tolls) {
+    pub fn align_folder(&mut self, folded: &FoldedPath, gaps: &GapPenalties) {
         self.cells.fill(UNREACHED);
-        self.in_folder = self.sweep(text, tolls, 0..text.name_start);
+        self.in_folder = self.advance(folded, gaps, 0..folded.name_start);
         self.after_folder.copy_from_slice(&self.cells);
-        self.after_folder[self.keys.len() - 1] = UNREACHED;
+        self.after_folder[self.query.len() - 1] = UNREACHED;
     }
 
-    pub fn read_name(&mut self, text: &Text, tolls: &Tolls) -> Reading {
+    pub fn align_name(&mut self, folded: &FoldedPath, gaps: &GapPenalties) -> Costs {
         self.cells.copy_from_slice(&self.after_folder);
-        Reading { in_name: self.sweep(text, tolls, text.name_start..text.chars.len()), in_folder: self.in_folder }
+        Costs { in_name: self.advance(folded, gaps, folded.name_start..folded.chars.len()), in_folder: self.in_folder }
     }
 
-    fn sweep(&mut self, text: &Text, tolls: &Tolls, range: Range<usize>) -> Cost {
+    fn advance(&mut self, folded: &FoldedPath, gaps: &GapPenalties, range: Range<usize>) -> Cost {
         for at in range.clone() {
-            let c = text.chars[at];
+            let c = folded.chars[at];
             let mut link = self.chain_heads[c as usize % 128];
             while let Some(index) = usize::from(link).checked_sub(1) {
-                let key = &self.keys[index];
-                link = key.link;
-                if key.c != c {
+                let typed = &self.query[index];
+                link = typed.link;
+                if typed.c != c {
                     continue;
                 }
                 let cost = if index == 0 {
-                    tolls.to_begin(text, at)
+                    gaps.start_penalty(folded, at)
                 } else {
                     let previous = self.cells[index - 1];
-                    let resumed = previous.broken + tolls.before[at] + to_land(text.roles[at]);
-                    if key.follows_space {
-                        // The space stands for the jump.
-                        resumed - TO_START
+                    let resumed = previous.gapped + gaps.before[at] + resume_penalty(folded.roles[at]);
+                    if typed.follows_space {
+                        // The space in the query asks for this gap, so ending it at a word's start is free.
+                        resumed - RESUME_AT_START
                     } else if previous.next == at {
-                        resumed.min(previous.unbroken)
+                        resumed.min(previous.adjacent)
                     } else {
                         resumed
                     }
                 };
-                let broken = self.cells[index].broken.min(cost + to_leave(text, at + 1) - tolls.before[at + 1]);
-                self.cells[index] = Cell { unbroken: cost, next: at + 1, broken };
+                let gapped = self.cells[index].gapped.min(cost + stop_penalty(folded, at + 1) - gaps.before[at + 1]);
+                self.cells[index] = Cell { adjacent: cost, next: at + 1, gapped };
             }
         }
-        // What is built on `NEVER` stays near it.
-        let cost = self.cells[self.keys.len() - 1].broken + tolls.before[range.end];
-        if cost < NEVER / 2 { cost } else { NEVER }
+        // Penalties added to or taken from `INFINITE` leave it far above half of its value.
+        let cost = self.cells[self.query.len() - 1].gapped + gaps.before[range.end];
+        if cost < INFINITE / 2 { cost } else { INFINITE }
     }
 }

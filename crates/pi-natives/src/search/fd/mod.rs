@@ -1,24 +1,30 @@
-//! `fuzzyFind`: the paths that best fit what a person typed.
+//! `fuzzyFind`: the paths that best fit what a person typed. `docs/ranking.md` describes the order.
+//!
+//! `rank` chooses which passes of `scan` a query needs. A pass rejects most names with the `prefilter`, tests the rest
+//! with `subsequence` or `typo`, has `score` give each match a base score, and keeps the `top_k`. Then `rows` breaks
+//! ties with `nucleo`, applies the `boost`, and builds the result.
 
-mod align;
 mod boost;
 mod cost;
+mod folded;
+mod nucleo;
+mod prefilter;
 mod query;
 mod rank;
+mod rows;
 mod scan;
 mod score;
-mod sieve;
-mod slip;
+mod subsequence;
 #[cfg(test)]
 mod tests;
-mod text;
-mod top;
+mod top_k;
+mod typo;
 
 use std::path::{Path, is_separator};
 
 use self::boost::Boost;
 use self::query::Query;
-pub use self::rank::FuzzyMatch;
+pub use self::rows::FuzzyMatch;
 use crate::fs_cache::ScanCache;
 use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
 use crate::tree::listing::{Dir, Entry, Found, Selection};
@@ -62,7 +68,7 @@ pub fn fuzzy_find(
     Ok(result)
 }
 
-/// A pasted absolute path means what is under the root.
+/// Makes a query relative if it is an absolute path under the root, as a pasted path often is.
 fn without_root<'a>(query: &'a str, roots: [&Path; 2]) -> &'a str {
     let under =
         |root: &Path| query.strip_prefix(root.to_str()?.trim_end_matches(is_separator))?.strip_prefix(is_separator);
@@ -86,7 +92,7 @@ impl Request<'_> {
             }
             return self.rank(&flat.listed.iter().map(|dir| &**dir).collect::<Vec<_>>(), &|_, _| true, report);
         }
-        // A directory's first span comes before all that is under it, and its cursor serves all of its entries.
+        // A directory's first span is enough: it comes in path order, and it can test any entry of that directory.
         let mut spans = Vec::new();
         while let Some(found) = selection.next()? {
             match found {
@@ -109,7 +115,7 @@ impl Request<'_> {
         let ranked = rank::rank(dirs, admits, &self.query, &self.boost, max_results, positions, self.cancel)?;
         report.limit_reached = ranked.total > ranked.matches.len();
         Ok(Answer {
-            is_empty: !self.query.is_empty() && !ranked.has_slip_free,
+            is_empty: !self.query.is_empty() && !ranked.has_match_without_typo,
             value: FuzzyResult { matches: ranked.matches, total_matches: ranked.total, report },
         })
     }

@@ -1,18 +1,18 @@
-//! What was typed, prepared for matching.
+//! The query, folded and split into words.
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::sieve::mask_of;
-use super::text::{fold, is_accent, is_separator};
+use super::folded::{fold, is_accent, is_separator};
+use super::prefilter::mask_of;
 use crate::util::error::{Error, Result};
 
 const MAX_QUERY_CHARS: usize = 1024;
-/// A shorter word is one slip away from too many others.
-const MIN_SLIP_CHARS: usize = 5;
+/// Typos are allowed from this length on, because a shorter word is one edit away from too many others.
+const MIN_TYPO_CHARS: usize = 5;
 
 #[derive(Debug)]
 pub struct Query {
-    /// The folded words, parted by single spaces.
+    /// The folded words, joined by single spaces.
     pub(super) chars: Vec<char>,
     /// Where the last segment of `chars` starts. A final `/` belongs to that segment.
     pub(super) name_start: usize,
@@ -25,9 +25,9 @@ pub(super) struct Word {
     pub chars: Vec<char>,
     /// `chars` without separators.
     pub letters: Vec<char>,
-    /// For each index, and for the end, the mask of `chars` from there on.
+    /// `masks_from[i]` is the mask of `chars[i..]`.
     pub masks_from: Vec<u64>,
-    pub may_slip: bool,
+    pub allows_typo: bool,
 }
 
 impl Query {
@@ -48,9 +48,9 @@ impl Query {
         self.words.is_empty()
     }
 
-    /// Each distinct query that lacks one character of a word that may have a slip.
-    pub(super) fn shortenings(&self) -> impl Iterator<Item = Self> {
-        self.words.iter().enumerate().filter(|(_, word)| word.may_slip).flat_map(move |(index, word)| {
+    /// Each distinct query that results from deleting one character of a word that allows a typo.
+    pub(super) fn deletions(&self) -> impl Iterator<Item = Self> {
+        self.words.iter().enumerate().filter(|(_, word)| word.allows_typo).flat_map(move |(index, word)| {
             let typed: Vec<char> = word.chars.iter().copied().nfc().collect();
             let places: Vec<_> = (0..typed.len()).filter(|&at| typed.get(at + 1) != Some(&typed[at])).collect();
             places.into_iter().map(move |at| {
@@ -82,7 +82,7 @@ impl Word {
         Self {
             letters: chars.iter().copied().filter(|&c| !is_separator(c)).collect(),
             masks_from,
-            may_slip: chars.iter().copied().nfc().count() >= MIN_SLIP_CHARS,
+            allows_typo: chars.iter().copied().nfc().count() >= MIN_TYPO_CHARS,
             chars,
         }
     }

@@ -1,108 +1,118 @@
-//! Grades a path: by its tier if the query spells the start of its name, or else by the cost of its words.
+//! Gives a matching path its base score: its tier, and its place in that tier. In the tiers below `PREFIX` that place
+//! comes from the cost of aligning the query's words.
 
-use super::cost::{Cost, FROM_FOLDER, NAME_MISSED, NAME_WORD, NEVER, Reader, Reading, Tolls};
-use super::query::Query;
-use super::sieve::is_directory;
-use super::slip::SlipFinder;
-use super::text::{Text, fold_ascii};
+use super::cost::{Aligner, Cost, Costs, END_IN_FOLDER, GapPenalties, INFINITE, SKIP_NAME_WORD, START_IN_FOLDER};
+use super::folded::{FoldedPath, fold_ascii};
+use super::prefilter::is_directory;
+use super::query::{Query, Word};
+use super::typo::TypoFinder;
 use crate::tree::listing::{Dir, Entry};
 
-/// Higher is better. Alignment only orders paths of one grade.
-pub(super) type Grade = u32;
+/// Higher is better. The final score only breaks ties between equal base scores, and applies the boost.
+pub(super) type BaseScore = u32;
 
-/// How many grades each tier spans. The constants below are the lowest grade of each tier, from the worst tier up.
-pub(super) const TIER: Grade = 1 << 16;
+/// How many scores each tier spans. The constants below are the lowest score of each tier, from the worst tier up.
+pub(super) const TIER: BaseScore = 1 << 16;
 /// The whole name is one typo away from a query that other paths match as it was typed.
-pub(super) const SIMILAR_NAME: Grade = 0;
+pub(super) const SIMILAR_NAME: BaseScore = 0;
 /// The query's characters are anywhere in the path.
-pub(super) const SCATTERED: Grade = TIER;
+pub(super) const SCATTERED: BaseScore = TIER;
 /// The name contains the query from the start of one of its words, so `sched` means `x_sched_y` before `switched`.
-const SUBSTRING: Grade = 2 * TIER;
+const SUBSTRING: BaseScore = 2 * TIER;
 /// The name starts with the query.
-pub(super) const PREFIX: Grade = 3 * TIER;
-/// The name up to an earlier dot: `button` for `button.test.ts`.
-const SHORT_STEM: Grade = 4 * TIER;
-/// A folder's name is its stem, so `sched/` and `sched.c` rank by depth.
-const STEM: Grade = 5 * TIER;
-const LAST_SEGMENTS: Grade = 6 * TIER;
-const WHOLE_PATH: Grade = 7 * TIER;
+pub(super) const PREFIX: BaseScore = 3 * TIER;
+/// The query is the name up to an earlier dot than the last: `button` for `button.test.ts`.
+const SHORT_STEM: BaseScore = 4 * TIER;
+/// The query is the stem. A folder's stem is its name, so `sched/` and `sched.c` rank by depth.
+const STEM: BaseScore = 5 * TIER;
+const LAST_SEGMENTS: BaseScore = 6 * TIER;
+const WHOLE_PATH: BaseScore = 7 * TIER;
 
-/// Among prefixes, one level outweighs any name's length: `pro` means `projects/` before a deep `proc.c`.
-const PREFIX_LEVEL: Grade = 256;
-/// The grade of a fuzzy match that costs nothing. It leaves room for the bonuses.
-const FUZZY: Cost = (TIER - 1) as Cost - STEM_AND_FOLDERS;
-/// For each further word, when words are read apart. Two may then claim one word of the name, and this takes that back.
-const DISORDER: Cost = 3 * NAME_WORD / 2;
-/// One word is the very stem and the others are in folders. Just enough for `net foo` to mean `net/foo.c` before
-/// `foo_net.c`, and that before `netfilter/foo.c`. A folder gets one less, as most searches are for files.
-const STEM_AND_FOLDERS: Cost = FROM_FOLDER + 2;
+/// Among prefixes, one level of depth outweighs any name's length: `pro` ranks `projects/` before a deep `proc.c`.
+const PREFIX_LEVEL: BaseScore = 256;
+/// The place in its tier of an alignment that costs nothing. It leaves room above for the one bonus.
+const ZERO_COST_SCORE: Cost = (TIER - 1) as Cost - STEM_AND_FOLDERS;
+/// The penalty for each word after the first, when words are aligned separately. Two of them may then match the same
+/// word of the name, and this offsets what they gain by it.
+const UNORDERED_WORD: Cost = 3 * SKIP_NAME_WORD / 2;
+/// The bonus when one word equals the stem and the others are in folders. It is just enough for `net foo` to rank
+/// `net/foo.c` before `foo_net.c`, and that before `netfilter/foo.c`. A folder gets one less, as most searches are for
+/// files.
+const STEM_AND_FOLDERS: Cost = START_IN_FOLDER + 2;
 
-/// Grades the paths of one folder after another.
-pub(super) struct Grader<'a> {
+/// Scores paths, folder by folder, and does the work for a folder's own path only once.
+pub(super) struct Scorer<'a> {
     query: &'a Query,
-    pub text: Text,
-    pub tolls: Tolls,
-    /// One for each word. Then, if there are several, for all of them as typed and in reverse.
-    readers: Vec<Reader>,
-    readings: Vec<Reading>,
-    /// The work for a folder waits until one of its names needs it.
+    pub folded: FoldedPath,
+    pub gaps: GapPenalties,
+    /// One aligner for each word. If there are several words, two more follow: for all of them in order, and in
+    /// reverse.
+    aligners: Vec<Aligner>,
+    costs: Vec<Costs>,
+    /// A folder's path is folded, and then aligned, only when one of its names first needs that.
     has_folder: bool,
-    has_read_folder: bool,
+    has_aligned_folder: bool,
 }
 
-impl<'a> Grader<'a> {
+impl<'a> Scorer<'a> {
     pub fn new(query: &'a Query) -> Self {
-        let mut readers: Vec<_> = query.words.iter().map(|word| Reader::new([word])).collect();
-        if readers.len() > 1 {
-            readers.extend([Reader::new(&query.words), Reader::new(query.words.iter().rev())]);
+        let mut aligners: Vec<_> = query.words.iter().map(|word| Aligner::new([word])).collect();
+        if aligners.len() > 1 {
+            aligners.extend([Aligner::new(&query.words), Aligner::new(query.words.iter().rev())]);
         }
         Self {
             query,
-            text: Text::new(query.has_accents),
-            tolls: Tolls::default(),
-            readers,
-            readings: Vec::new(),
+            folded: FoldedPath::new(query.has_accents),
+            gaps: GapPenalties::default(),
+            aligners,
+            costs: Vec::new(),
             has_folder: false,
-            has_read_folder: false,
+            has_aligned_folder: false,
         }
     }
 
     pub fn leave_folder(&mut self) {
         self.has_folder = false;
-        self.has_read_folder = false;
+        self.has_aligned_folder = false;
     }
 
     pub fn load_folder(&mut self, dir: &Dir) {
         if !std::mem::replace(&mut self.has_folder, true) {
-            self.text.set_folder(&dir.path);
-            self.tolls.set_folder(&self.text);
+            self.folded.set_folder(&dir.path);
+            self.gaps.set_folder(&self.folded);
         }
     }
 
-    pub fn load(&mut self, dir: &Dir, entry: Entry) {
-        self.load_folder(dir);
-        self.text.set_name(dir.name(entry), is_directory(entry));
-        self.tolls.set_name(&self.text);
+    /// Loads a path that need not be in the same folder as the last one.
+    pub fn load_path(&mut self, dir: &Dir, entry: Entry) {
+        self.leave_folder();
+        self.load(dir, entry);
     }
 
-    /// Whether a match could reach `floor`. Cheap, so that most matches need no more work than being counted.
+    fn load(&mut self, dir: &Dir, entry: Entry) {
+        self.load_folder(dir);
+        self.folded.set_name(dir.name(entry), is_directory(entry));
+        self.gaps.set_name(&self.folded);
+    }
+
+    /// Whether a match could score `threshold`. This test is cheap, and spares most matches from being scored.
     #[inline]
-    pub fn may_reach(&mut self, floor: Grade, dir: &Dir, entry: Entry, mask: u64) -> bool {
-        if floor >= PREFIX {
-            return self.tier_ceiling(dir, entry) >= floor;
+    pub fn may_reach(&mut self, threshold: BaseScore, dir: &Dir, entry: Entry, mask: u64) -> bool {
+        if threshold >= PREFIX {
+            return self.tier_upper_bound(dir, entry) >= threshold;
         }
         match &self.query.words[..] {
-            // Without the last character, the name has no part in the match.
+            // The name lacks the word's last character, so the alignment must end in the folder.
             [word] if word.masks_from[word.chars.len() - 1] & mask == 0 => {
-                self.read_folder(dir);
-                fuzzy_grade(i64::from(self.readers[0].in_folder + NAME_MISSED)) >= floor
+                self.align_folder(dir);
+                scattered_score(i64::from(self.aligners[0].in_folder + END_IN_FOLDER)) >= threshold
             }
             _ => true,
         }
     }
 
     #[inline]
-    fn tier_ceiling(&self, dir: &Dir, entry: Entry) -> Grade {
+    fn tier_upper_bound(&self, dir: &Dir, entry: Entry) -> BaseScore {
         let typed = &self.query.chars[self.query.name_start..];
         let name = dir.name(entry).as_bytes();
         for (&byte, &c) in name.iter().zip(typed) {
@@ -113,79 +123,78 @@ impl<'a> Grader<'a> {
             }
         }
         match name.get(typed.len()) {
-            Some(byte) if byte.is_ascii_alphanumeric() => prefix_grade(dir, 0),
+            Some(byte) if byte.is_ascii_alphanumeric() => prefix_score(dir, 0),
             _ => WHOLE_PATH,
         }
     }
 
-    /// The grade of a path that matches as typed.
-    pub fn grade(&mut self, dir: &Dir, entry: Entry) -> Grade {
+    /// The score of a path that matches as typed.
+    pub fn score(&mut self, dir: &Dir, entry: Entry) -> BaseScore {
         self.load(dir, entry);
         self.tier(dir).unwrap_or_else(|| {
-            self.read(dir);
-            let is_spelled =
-                matches!(&self.query.words[..], [word] if self.text.spells(&word.chars, self.text.name_start));
-            self.grade_readings(entry).unwrap_or(SCATTERED) + if is_spelled { SUBSTRING - SCATTERED } else { 0 }
+            self.align(dir);
+            let in_name = |word: &Word| self.folded.contains_at_word_start(&word.chars, self.folded.name_start);
+            let is_substring = matches!(&self.query.words[..], [word] if in_name(word));
+            self.score_costs(entry).unwrap_or(SCATTERED) + if is_substring { SUBSTRING - SCATTERED } else { 0 }
         })
     }
 
-    /// The grade of a path in which at least one word is found with a slip. The finders have read the folder.
-    pub fn grade_slips(&mut self, dir: &Dir, entry: Entry, finders: &[(usize, SlipFinder)]) -> Option<Grade> {
+    /// The score of a path in which at least one word matches with a typo. `finders` must have aligned the folder.
+    pub fn score_with_typos(&mut self, dir: &Dir, entry: Entry, finders: &[(usize, TypoFinder)]) -> Option<BaseScore> {
         self.load(dir, entry);
-        let mut has_slip = false;
+        let mut has_typo = false;
         for (word, finder) in finders {
-            let slipped = finder.read_name(&self.text, &self.tolls);
-            if slipped.cheapest(&self.tolls) < NEVER {
-                if !std::mem::replace(&mut has_slip, true) {
-                    self.read(dir);
+            let with_typo = finder.align_name(&self.folded, &self.gaps);
+            if with_typo.cheapest(&self.gaps) < INFINITE {
+                if !std::mem::replace(&mut has_typo, true) {
+                    self.align(dir);
                 }
-                let reading = &mut self.readings[*word];
-                reading.in_name = reading.in_name.min(slipped.in_name);
-                reading.in_folder = reading.in_folder.min(slipped.in_folder);
+                let costs = &mut self.costs[*word];
+                costs.in_name = costs.in_name.min(with_typo.in_name);
+                costs.in_folder = costs.in_folder.min(with_typo.in_folder);
             }
         }
-        if has_slip { self.grade_readings(entry) } else { None }
+        if has_typo { self.score_costs(entry) } else { None }
     }
 
-    fn tier(&self, dir: &Dir) -> Option<Grade> {
-        let text = &self.text;
+    fn tier(&self, dir: &Dir) -> Option<BaseScore> {
+        let folded = &self.folded;
         let (typed_folders, typed_name) = self.query.chars.split_at(self.query.name_start);
-        let untyped = text.name().strip_prefix(typed_name)?;
-        let above = text.chars[..text.name_start].strip_suffix(typed_folders)?;
+        let untyped = folded.name().strip_prefix(typed_name)?;
+        let above = folded.chars[..folded.name_start].strip_suffix(typed_folders)?;
         match untyped {
             _ if above.last().is_some_and(|&c| c != '/') => None,
             [] | ['/'] if above.is_empty() => Some(WHOLE_PATH),
             [] => Some(LAST_SEGMENTS),
-            _ if text.name_start + typed_name.len() == text.stem_end => Some(STEM),
+            _ if folded.name_start + typed_name.len() == folded.stem_end => Some(STEM),
             ['.', ..] => Some(SHORT_STEM),
-            _ => Some(prefix_grade(dir, untyped.len())),
+            _ => Some(prefix_score(dir, untyped.len())),
         }
     }
 
-    fn read_folder(&mut self, dir: &Dir) {
-        if !std::mem::replace(&mut self.has_read_folder, true) {
+    fn align_folder(&mut self, dir: &Dir) {
+        if !std::mem::replace(&mut self.has_aligned_folder, true) {
             self.load_folder(dir);
-            for reader in &mut self.readers {
-                reader.read_folder(&self.text, &self.tolls);
+            for aligner in &mut self.aligners {
+                aligner.align_folder(&self.folded, &self.gaps);
             }
         }
     }
 
-    fn read(&mut self, dir: &Dir) {
-        self.read_folder(dir);
-        self.readings.clear();
-        self.readings.extend(self.readers.iter_mut().map(|reader| reader.read_name(&self.text, &self.tolls)));
+    fn align(&mut self, dir: &Dir) {
+        self.align_folder(dir);
+        self.costs.clear();
+        self.costs.extend(self.aligners.iter_mut().map(|aligner| aligner.align_name(&self.folded, &self.gaps)));
     }
 
-    /// `None` if a word has no reading.
-    fn grade_readings(&self, entry: Entry) -> Option<Grade> {
-        let cheapest =
-            |reading: &Reading| Some(reading.cheapest(&self.tolls)).filter(|&cost| cost < NEVER).map(i64::from);
-        let (words, sequences) = self.readings.split_at(self.query.words.len());
+    /// `None` if one of the words has no alignment.
+    fn score_costs(&self, entry: Entry) -> Option<BaseScore> {
+        let cheapest = |costs: &Costs| Some(costs.cheapest(&self.gaps)).filter(|&cost| cost < INFINITE).map(i64::from);
+        let (words, sequences) = self.costs.split_at(self.query.words.len());
         let mut cost = words.iter().map(cheapest).sum::<Option<i64>>()?;
         if let others @ 1.. = words.len() as i64 - 1 {
-            // Each word paid for all of the name that it leaves out, but the name is there only once.
-            cost = (cost - others * i64::from(self.tolls.of_name())).max(0) + others * i64::from(DISORDER);
+            // Each word's cost includes skipping the rest of the name, which must be counted only once.
+            cost = (cost - others * i64::from(self.gaps.of_name())).max(0) + others * i64::from(UNORDERED_WORD);
             cost = sequences.iter().filter_map(cheapest).fold(cost, i64::min);
             let bonus = STEM_AND_FOLDERS - Cost::from(is_directory(entry));
             let in_folders: i64 = words.iter().map(|word| i64::from(word.in_folder)).sum();
@@ -193,14 +202,16 @@ impl<'a> Grader<'a> {
                 cost = cost.min(in_folders - i64::from(stem.in_folder + bonus));
             }
         }
-        Some(fuzzy_grade(cost))
+        Some(scattered_score(cost))
     }
 }
 
-fn fuzzy_grade(cost: i64) -> Grade {
-    SCATTERED + (i64::from(FUZZY) - cost).clamp(0, i64::from(TIER - 1)) as Grade
+fn scattered_score(cost: i64) -> BaseScore {
+    SCATTERED + (i64::from(ZERO_COST_SCORE) - cost).clamp(0, i64::from(TIER - 1)) as BaseScore
 }
 
-fn prefix_grade(dir: &Dir, untyped: usize) -> Grade {
-    PREFIX + TIER - 1 - dir.depth.min(TIER / PREFIX_LEVEL - 1) * PREFIX_LEVEL - (untyped as Grade).min(PREFIX_LEVEL - 1)
+fn prefix_score(dir: &Dir, untyped: usize) -> BaseScore {
+    let depth = dir.depth.min(TIER / PREFIX_LEVEL - 1);
+    let untyped = (untyped as BaseScore).min(PREFIX_LEVEL - 1);
+    PREFIX + (TIER - 1) - depth * PREFIX_LEVEL - untyped
 }

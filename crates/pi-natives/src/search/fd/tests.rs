@@ -4,9 +4,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::boost::Boost;
+use super::folded::fold;
 use super::query::Query;
 use super::rank::{Ranked, rank};
-use super::text::fold;
 use crate::tree::listing::{Dir, FileType};
 use crate::util::cancel::Cancel;
 use crate::util::error::Error;
@@ -59,7 +59,7 @@ fn paths_rank_in_this_order() {
         ("gpu gpu_main", &["z/gpu/gpu_main.c", "a/gpu_main.c"]),
         ("my notes", &["z/my notes.md", "my/notes.md"]),
         ("hrp", &["z/HTTPResponseParser.java", "sharp.java"]),
-        ("shceduler", &["z/scheduler.c", "scheduler_tests.c", "shared/cache/module/reader.c"]),
+        ("shceduler", &["z/scheduler.c", "scheduler_tests.c", "shared/cache/module/aligner.c"]),
         ("", &["b", "c-d", "c/", "a/z", "c/a", "a/b/c"]),
     ];
     for (query, paths) in cases {
@@ -104,27 +104,27 @@ fn these_characters_are_marked() {
 }
 
 #[test]
-fn any_one_slip_still_finds_the_file() {
+fn any_one_typo_still_finds_the_file() {
     let dirs = listing(&["src/work_queue.rs", "src/worker.rs", "src/queue.rs"]);
     for word in ["work_queue", "workqueue", "src/work_queue.rs"] {
         for at in 0..word.len() {
             let (before, after) = word.split_at(at);
-            let mut slips = vec![format!("{before}z{after}"), format!("{before}z{}", &after[1..])];
-            slips.extend(after.get(1..2).map(|next| format!("{before}{next}{}{}", &after[..1], &after[2..])));
-            for slip in slips {
-                assert_eq!(search(&dirs, &slip, 1).matches[0].path, "src/work_queue.rs", "{slip}");
+            let mut typos = vec![format!("{before}z{after}"), format!("{before}z{}", &after[1..])];
+            typos.extend(after.get(1..2).map(|next| format!("{before}{next}{}{}", &after[..1], &after[2..])));
+            for typo in typos {
+                assert_eq!(search(&dirs, &typo, 1).matches[0].path, "src/work_queue.rs", "{typo}");
             }
         }
     }
 }
 
 #[test]
-fn slips_are_not_assumed_without_need() {
+fn typos_are_not_assumed_without_need() {
     assert_eq!(files_found(&["file1.ts", "file2.ts"], "file1"), ["file1.ts"]);
     assert_eq!(files_found(&["my_file1.ts", "my_file2.ts"], "file1"), ["my_file1.ts"]);
     assert!(files_found(&["core.c"], "croe").is_empty());
     assert!(files_found(&["scheduler.c"], "shcedulre").is_empty());
-    assert!(!search(&listing(&["scheduler.c"]), "shceduler", 1).has_slip_free);
+    assert!(!search(&listing(&["scheduler.c"]), "shceduler", 1).has_match_without_typo);
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn the_longest_query_works_and_a_longer_one_is_refused() {
     }
 }
 
-fn holds_in_order(path: &str, word: &str) -> bool {
+fn is_subsequence(path: &str, word: &str) -> bool {
     let mut rest = fold(path);
     fold(word).all(|wanted| rest.any(|c| c == wanted))
 }
@@ -163,10 +163,10 @@ proptest! {
 
         let found: BTreeSet<_> = all.matches.into_iter().map(|found| found.path).collect();
         let mut expected: BTreeSet<_> = search(&dirs, "", usize::MAX).matches.into_iter().map(|it| it.path).collect();
-        expected.retain(|path| query.split(' ').all(|word| holds_in_order(path, word)));
-        prop_assert_eq!(all.has_slip_free, !expected.is_empty());
-        let may_slip = query.split(' ').any(|word| word.chars().count() >= 5);
-        let agrees = if may_slip { found.is_superset(&expected) } else { found == expected };
+        expected.retain(|path| query.split(' ').all(|word| is_subsequence(path, word)));
+        prop_assert_eq!(all.has_match_without_typo, !expected.is_empty());
+        let allows_typo = query.split(' ').any(|word| word.chars().count() >= 5);
+        let agrees = if allows_typo { found.is_superset(&expected) } else { found == expected };
         prop_assert!(agrees);
     }
 }

@@ -1,17 +1,17 @@
-//! Paths as they are compared: folded, and parted into words.
+//! The form in which paths are compared: folded to one case and normalization, and split into words.
 
 use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::canonical_combining_class;
 
-/// The part that a character plays in a path.
+/// Where a character stands in the words of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     /// The first letter of a word: after a separator, or a hump of camelCase.
     Start,
-    /// Where some would start a word: between letters and digits, or in a script without case.
-    Seam,
+    /// Where only some people would start a word: between letters and digits, or in a script without case.
+    WeakStart,
     Inner,
     Separator,
 }
@@ -32,24 +32,24 @@ fn fold_case(c: char) -> char {
     if c.is_ascii() { fold_ascii(c as u8) } else { nucleo_matcher::chars::to_lower_case(c) }
 }
 
-/// One spelling for all that the search takes as the same: lower case, accents decomposed, `/` for `\`.
+/// Maps the spellings that the search treats as equal to one: lower case, accents decomposed, and `/` for `\`.
 pub(super) fn fold(text: &str) -> impl Iterator<Item = char> {
     text.nfd().map(fold_case)
 }
 
-/// A folded path. Its folder stays while one name after another is set.
+/// A folded path. The folder is set once, and then each of its names in turn.
 #[derive(Default)]
-pub(super) struct Text {
+pub(super) struct FoldedPath {
     pub chars: Vec<char>,
     pub roles: Vec<Role>,
     pub name_start: usize,
-    /// Where the extension's dot or a folder's `/` is, or else the end.
+    /// The index of the extension's dot or of a folder's final `/`, or else the length.
     pub stem_end: usize,
     keeps_accents: bool,
 }
 
-impl Text {
-    /// Accents are dropped for a query that has none, so that `resume` is the very stem of `résumé.md`.
+impl FoldedPath {
+    /// Accents are dropped for a query that has none, so that `resume` equals the stem of `résumé.md`.
     pub fn new(keeps_accents: bool) -> Self {
         Self { keeps_accents, ..Self::default() }
     }
@@ -75,8 +75,8 @@ impl Text {
         &self.chars[self.name_start..]
     }
 
-    /// Whether `typed` occurs at or after `from`, where a word may start, with no gaps but separators.
-    pub fn spells(&self, typed: &[char], from: usize) -> bool {
+    /// Whether `typed` occurs at or after `from`, starting where a word may start, and skipping only separators.
+    pub fn contains_at_word_start(&self, typed: &[char], from: usize) -> bool {
         (from..self.chars.len()).filter(|&at| self.chars[at] == typed[0] && self.roles[at] != Role::Inner).any(
             |start| {
                 let mut rest = self.chars[start..].iter();
@@ -142,12 +142,12 @@ impl Class {
             // The last case is the `R` of `HTTPResponse`.
             (Separator, ..) | (Lower, Upper, _) | (_, Upper, Lower) => Role::Start,
             (Digit, Digit, _) | (Lower | Upper, Lower | Upper, _) => Role::Inner,
-            (Digit | Caseless, ..) | (_, Digit | Caseless, _) => Role::Seam,
+            (Digit | Caseless, ..) | (_, Digit | Caseless, _) => Role::WeakStart,
         }
     }
 }
 
-// Tables, because the branches that they replace cannot be predicted.
+// These lookup tables replace branches that the processor cannot predict.
 const FOLDED_BYTES: [u8; 256] = {
     let mut folded = [0; 256];
     let mut byte = 0;
@@ -173,7 +173,7 @@ const ASCII_CLASSES: [Class; 128] = {
     classes
 };
 
-/// Indexed by three classes in a row, as digits of base 5.
+/// The role of a character, indexed by the classes of the one before it, itself and the one after, in base 5.
 const ROLES: [Role; 125] = {
     let mut roles = [Role::Inner; 125];
     let mut index = 0;

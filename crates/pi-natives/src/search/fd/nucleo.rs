@@ -1,21 +1,21 @@
-//! Aligns a word with the paths that reach the result, character by character, with `nucleo-matcher`.
+//! Aligns a word with a path by `nucleo-matcher`, which breaks ties between the best paths and gives their positions.
 
 use std::cell::RefCell;
 
 use nucleo_matcher::{Config, Matcher, Utf32Str};
 
-use super::text::{Role, Text};
+use super::folded::{FoldedPath, Role};
 
 /// Nucleo's 16-bit score could overflow on a longer word.
 const MAX_WORD_CHARS: usize = 1024;
-/// Half of what nucleo gives a matched character, so that of two like alignments the one in the name is shown.
+/// Half of what nucleo gives a matched character, so that of two similar alignments the one in the name is shown.
 const NAME_BONUS: u16 = 8;
 
 thread_local! {
-    /// A matcher is too large to make for each call.
+    /// A matcher allocates over 100 KB, so each thread keeps one.
     static MATCHER: RefCell<Matcher> = RefCell::new(Matcher::new({
         let mut config = Config::DEFAULT.match_paths();
-        // Both sides are folded already, and nucleo's own folding of one side only would part them again.
+        // Both sides are folded already. Nucleo would normalize only the path, which would then differ from the word.
         config.normalize = false;
         config
     }));
@@ -23,18 +23,18 @@ thread_local! {
 
 /// Aligns words with one path after another.
 #[derive(Default)]
-pub(super) struct Aligner {
-    /// The folded path with a capital at each word's start, which is how nucleo knows camelCase.
+pub(super) struct NucleoAligner {
+    /// The folded path with a capital at each word's start, because nucleo finds camelCase by the capitals.
     path: Vec<char>,
     name_start: usize,
 }
 
-impl Aligner {
-    pub fn load(&mut self, text: &Text) {
+impl NucleoAligner {
+    pub fn load(&mut self, folded: &FoldedPath) {
         let capitalize = |(&c, &role): (&char, &Role)| if role == Role::Start { c.to_ascii_uppercase() } else { c };
         self.path.clear();
-        self.path.extend(text.chars.iter().zip(&text.roles).map(capitalize));
-        self.name_start = text.name_start;
+        self.path.extend(folded.chars.iter().zip(&folded.roles).map(capitalize));
+        self.name_start = folded.name_start;
     }
 
     /// Nucleo's score for the best alignment, whose indices are added to `indices` if that is given.
