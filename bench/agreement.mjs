@@ -1,12 +1,12 @@
 // Whether two sides found the same rows. A row is a path, with a line number or a value where the work has one.
 
-import { spawnSync } from 'node:child_process'
 import { lstatSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 const MiB = 2 ** 20
 
 const largerThan = (bytes) => (file) => lstatSync(file).size > bytes
+const hasBinaryExtension = (file) => /\.(eot|ttf|otf|woff2?|png|gif|jpe?g|ico|pdf|bin|dat)$/i.test(file)
 const hasNul = (file) => readFileSync(file).includes(0)
 
 /**
@@ -16,17 +16,12 @@ const hasNul = (file) => readFileSync(file).includes(0)
 const ALLOWANCES = [
   { peer: 'pi', operation: 'grep', lacks: largerThan(4 * MiB), reason: 'in files over 4 MiB' },
   { peer: 'fff', operation: 'grep', lacks: largerThan(10 * MiB), reason: 'in files over 10 MiB' },
+  { peer: 'fff', operation: 'grep', lacks: hasBinaryExtension, reason: 'in files with a binary extension' },
   { operation: 'grep', lacks: hasNul, adds: hasNul, reason: 'in binary files' },
   { peer: 'fff', operation: 'glob', lacks: (file) => !lstatSync(file).isFile(), reason: 'folders or links' },
-  { peer: 'rg', operation: 'glob', lacks: (file) => !lstatSync(file).isFile(), reason: 'folders or links' },
   { peer: 'fff', operation: 'glob', adds: (_, path) => /(^|\/)\./.test(path), reason: 'hidden files' },
   { peer: 'fff', adds: (_, path) => /(^|\/)node_modules\//.test(path), reason: 'in node_modules' },
-  { peer: 'rg', operation: 'glob', adds: isIgnored, reason: 'ignored files' },
 ]
-
-function isIgnored(_, path, root) {
-  return spawnSync('git', ['check-ignore', '--quiet', '--no-index', '--', path], { cwd: root }).status === 0
-}
 
 /**
  * @param {{ root: string, peer: string, call: [string, any] }} work
@@ -45,8 +40,7 @@ export function differences({ root, peer, call: [operation, options] }, ours, th
     for (const row of rows) {
       const [path, line] = row
       const file = join(root, path)
-      if (!reasons.has(path))
-        reasons.set(path, allowances.find((one) => holds(one[direction], file, path, root))?.reason)
+      if (!reasons.has(path)) reasons.set(path, allowances.find((one) => holds(one[direction], file, path))?.reason)
       const isOtherMatch = cutByLimit && holds(lineHolds, file, line, options.pattern)
       const reason = isOtherMatch ? 'true matches, as it takes files in another order' : reasons.get(path)
 
@@ -59,7 +53,7 @@ export function differences({ root, peer, call: [operation, options] }, ours, th
   return [...groups.values()]
 }
 
-/** `rows` less `others`. A row that is given twice must be in `others` twice. */
+/** The multiset difference: a row that is twice in `rows` and once in `others` remains once. */
 function without(rows, others) {
   const spare = new Map()
   for (const key of others.map(String)) spare.set(key, (spare.get(key) ?? 0) + 1)
@@ -74,7 +68,7 @@ function lineHolds(file, lineNumber, word) {
   return readFileSync(file, 'utf8').split('\n')[lineNumber - 1].includes(word)
 }
 
-/** A row whose file cannot be read has no excuse. */
+/** A test that cannot read its file counts as false, so that the difference is reported. */
 function holds(test, ...args) {
   try {
     return test?.(...args)

@@ -1,21 +1,11 @@
-// Draws the headline ratios of saved results to docs/benchmark.svg.
-// Usage: node bench/chart.mjs [results.json...] [--out <file>]
-// The default is the newest file in bench/results. Of several files, the last that has a row gives it.
+// Draws the headline ratios of the benchmark's tables as an SVG bar chart.
 
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { parseArgs } from 'node:util'
-import { formatAmount, formatNumber } from './report.mjs'
-import { BenchError, fail } from './workspace.mjs'
-
-const RESULTS = fileURLToPath(new URL('results', import.meta.url))
-const CHART = fileURLToPath(new URL('../docs/benchmark.svg', import.meta.url))
+import { formatAmount, formatCount } from './report.mjs'
 
 const WIDTH = 800
 const MARGIN = 20
-const PLOT = { left: 225, right: 555, top: 72 }
-const ROW_HEIGHT = 28
+const PLOT = { left: 250, right: 565, top: 62 }
+const ROW_HEIGHT = 26
 const TICKS = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000]
 
 // The chart has its own background, because a page's theme need not be the one that the browser reports.
@@ -34,30 +24,44 @@ const escaped = (words) => words.replace(/[<>&"]/g, (character) => `&#${characte
 const text = (x, y, words, style = '', anchor = 'start') =>
   `<text x="${x}" y="${y}" class="${style}" text-anchor="${anchor}">${escaped(words)}</text>`
 
-function draw(rows, { tree, files, cores }) {
+const times = (ratio) => formatAmount(ratio, '×', 2)
+const duration = (ms) => formatAmount(ms, 'ms', 2)
+
+/**
+ * @param {{ caption: string, tree: string, files: number, rows: import('./report.mjs').Row[] }[]} groups
+ * @param {{ cores: number }} setting
+ */
+export function drawChart(groups, { cores }) {
+  const rows = groups.flatMap((group) => group.rows)
   const ratios = rows.map((row) => row.ratio)
   const low = TICKS.findLast((tick) => tick <= Math.min(1, ...ratios)) ?? Math.min(...ratios)
   const high = Math.max(3, ...ratios)
   const x = (ratio) => Math.round(PLOT.left + ((PLOT.right - PLOT.left) * Math.log(ratio / low)) / Math.log(high / low))
-  const bottom = PLOT.top + rows.length * ROW_HEIGHT
-  const height = bottom + 36
+  const ticks = TICKS.filter((tick) => tick >= low && tick <= high)
 
-  const grid = TICKS.filter((tick) => tick >= low && tick <= high).flatMap((tick) => [
-    `<path d="M${x(tick)} ${PLOT.top}V${bottom}" class="${tick === 1 ? 'par' : 'grid'}"/>`,
-    text(x(tick), bottom + 18, formatAmount(tick, '×'), 'quiet', 'middle'),
-  ])
-  const bars = rows.flatMap(({ headline, ratio, ours, peers, against }, index) => {
-    const top = PLOT.top + index * ROW_HEIGHT
+  const bar = ({ headline, ratio, ours, peers, against }, top) => {
     const [from, to] = [x(Math.min(1, ratio)), x(Math.max(1, ratio))]
-    const times = `${formatAmount(ours, 'ms')}, ${against} ${formatAmount(peers[against], 'ms')}`
     return [
-      text(PLOT.left - 12, top + 18, headline, '', 'end'),
-      `<rect x="${from}" y="${top + 6}" width="${Math.max(1, to - from)}" height="16" class="${ratio < 1 ? 'slower' : 'faster'}"/>`,
-      text(PLOT.right + 54, top + 18, formatAmount(ratio, '×'), 'strong', 'end'),
-      text(PLOT.right + 66, top + 18, times, 'quiet'),
+      text(PLOT.left - 12, top + 17, headline, '', 'end'),
+      `<rect x="${from}" y="${top + 5}" width="${Math.max(1, to - from)}" height="16" class="${ratio < 1 ? 'slower' : 'faster'}"/>`,
+      text(PLOT.right + 54, top + 17, times(ratio), 'strong', 'end'),
+      text(PLOT.right + 66, top + 17, `${duration(ours)}, ${against} ${duration(peers[against])}`, 'quiet'),
     ]
-  })
-  const summary = rows.map(({ headline, ratio, against }) => `${headline}: ${formatAmount(ratio, '×')} ${against}`)
+  }
+
+  const plot = []
+  let bottom = PLOT.top
+  for (const group of groups) {
+    const top = bottom + ROW_HEIGHT + 8
+    bottom = top + group.rows.length * ROW_HEIGHT
+    plot.push(
+      text(MARGIN, top - 8, `${group.caption} (${group.tree}, ${formatCount(group.files)} files)`, 'strong'),
+      ...ticks.map((tick) => `<path d="M${x(tick)} ${top}V${bottom}" class="${tick === 1 ? 'par' : 'grid'}"/>`),
+      ...group.rows.flatMap((row, index) => bar(row, top + index * ROW_HEIGHT)),
+    )
+  }
+  const height = bottom + 36
+  const summary = rows.map(({ headline, ratio, against }) => `${headline}: ${times(ratio)} ${against}`)
 
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">`,
@@ -65,48 +69,9 @@ function draw(rows, { tree, files, cores }) {
     `<style>${STYLE}\n</style>`,
     `<rect x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="6" class="card"/>`,
     text(MARGIN, 32, 'Times as fast as the peer', 'title'),
-    text(
-      MARGIN,
-      52,
-      `${tree}, ${formatNumber(files)} files, ${cores} cores. Called from Node. Logarithmic scale.`,
-      'quiet',
-    ),
-    ...grid,
-    ...bars,
+    text(MARGIN, 52, `Called from Node on ${cores} cores. Logarithmic scale. pi is @oh-my-pi/pi-natives.`, 'quiet'),
+    ...plot,
+    ...ticks.map((tick) => text(x(tick), bottom + 18, times(tick), 'quiet', 'middle')),
     '</svg>\n',
   ].join('\n')
 }
-
-function newestResults() {
-  const names = existsSync(RESULTS) ? readdirSync(RESULTS).filter((name) => name.endsWith('.json')) : []
-  if (names.length === 0) throw new BenchError('There are no saved results. Run "npm run bench" first.')
-  return join(RESULTS, names.sort().at(-1))
-}
-
-function readResults(file) {
-  try {
-    const { setting, tables } = JSON.parse(readFileSync(file, 'utf8'))
-    return { setting, rows: tables.flatMap((table) => table.rows) }
-  } catch (error) {
-    throw new BenchError(`${file} does not hold saved results: ${error.message}`)
-  }
-}
-
-async function main() {
-  const { values, positionals } = parseArgs({ options: { out: { type: 'string' } }, allowPositionals: true })
-  const files = positionals.length > 0 ? positionals : [newestResults()]
-  const runs = files.map(readResults)
-  if (new Set(runs.map(({ setting }) => `${setting.tree} ${setting.cpu}`)).size > 1) {
-    throw new BenchError('These results come from different trees or machines')
-  }
-  const headlines = runs.flatMap((run) => run.rows).filter((row) => row.headline && row.ratio)
-  const rows = [...new Map(headlines.map((row) => [row.headline, row])).values()]
-  if (rows.length === 0) throw new BenchError(`No headline row was measured beside its peer in ${files.join(', ')}`)
-
-  const out = values.out ?? CHART
-  mkdirSync(dirname(out), { recursive: true })
-  writeFileSync(out, draw(rows, runs.at(-1).setting))
-  console.log(`Drew ${rows.length} rows from ${files.join(', ')} to ${out}`)
-}
-
-main().catch(fail)

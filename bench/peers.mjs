@@ -34,7 +34,7 @@ export function peerVersions(names = PEERS) {
   return Object.fromEntries(names.map((name) => [PACKAGES[name], versions[PACKAGES[name]]]))
 }
 
-/** The folder is named after the lock file and appears whole, so a stale or interrupted install is never used. */
+/** The folder is named by the lock file's hash and renamed into place, so a stale or partial install is never used. */
 function install() {
   const lock = createHash('sha256').update(readFileSync(here('package-lock.json')))
   const folder = join(cacheFolder(), `peers-${lock.digest('hex').slice(0, 12)}`)

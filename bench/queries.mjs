@@ -29,7 +29,7 @@ const LINUX = {
  * @returns {typeof LINUX}
  */
 export function chooseQueries(paths, samples) {
-  if (paths.includes('kernel/sched/core.c') && paths.includes('net/ipv4/tcp_ipv4.c')) return LINUX
+  if (isLinux(paths)) return LINUX
 
   const words = byFrequency(samples.flatMap(({ text }) => [...new Set(wordsOf(text, 6))]))
   const extensions = byFrequency(samples.map(({ path }) => posix.extname(path)).filter(isPlain))
@@ -60,13 +60,17 @@ export function chooseQueries(paths, samples) {
   }
 }
 
+export function isLinux(paths) {
+  return paths.includes('kernel/sched/core.c') && paths.includes('net/ipv4/tcp_ipv4.c')
+}
+
 /** The identifiers in `text` that have at least `length` characters. */
-export function wordsOf(text, length) {
+function wordsOf(text, length) {
   return text.match(new RegExp(String.raw`\b[A-Za-z]\w{${length - 1},40}\b`, 'g')) ?? []
 }
 
-/** Whether `text` means itself in every side's glob dialect. */
-export function isPlain(text) {
+/** Whether `text` has no character that is special in some side's glob dialect. */
+function isPlain(text) {
   return /^[\w./-]+$/.test(text)
 }
 

@@ -11,8 +11,8 @@ const BODY_LENGTH = 2000
 const LINKS_PER_BODY = 1000
 
 /**
- * Ten folders, named `0` to `9`, each with the paths and the ignore files given. To spare the disk, the other files are
- * hard links to short excerpts of the samples; never to the tree's own files, whose link counts would change.
+ * Ten folders, named `0` to `9`, each with the paths and the ignore files given. To save disk space, the other files
+ * are hard links to short excerpts of the samples. Linking to the tree's own files would change their link counts.
  */
 export function replicate({ root, paths, samples }, ignoreFiles) {
   const key = createHash('sha256').update([root, ...paths, ...ignoreFiles].join('\0'))

@@ -3,7 +3,7 @@
 /**
  * @typedef {object} Row
  * @property {string} name
- * @property {'ms' | 'MB' | '×' | ''} unit
+ * @property {'ms' | 'MB' | 'kB' | '×' | ''} unit
  * @property {number} [ours]
  * @property {Record<string, number>} [peers]
  * @property {string} [against] The peer that the ratio is taken against.
@@ -29,26 +29,32 @@ export function metTarget(row) {
 
 const disagreements = (row) => row.differences?.filter(({ reason }) => !reason) ?? []
 
-export function formatNumber(number) {
-  const digits = number >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 }
-  return number.toLocaleString('en-US', digits)
+export function formatCount(count) {
+  return count.toLocaleString('en-US', { maximumFractionDigits: 0 })
 }
 
-export function formatAmount(number, unit) {
-  if (unit === 'ms' && number >= 10_000) return `${formatNumber(number / 1000)} s`
-  return unit === '×' ? `${formatNumber(number)}×` : `${formatNumber(number)} ${unit}`.trim()
+/** A measured amount, rounded to `digits` significant digits. An amount without a unit is a count, and is exact. */
+export function formatAmount(number, unit, digits = 3) {
+  if (unit === '') return formatCount(number)
+  if (unit === 'ms' && number >= 1000) return formatAmount(number / 1000, 's', digits)
+  const rounded = number.toLocaleString('en-US', { maximumSignificantDigits: digits })
+  return unit === '×' ? `${rounded}×` : `${rounded} ${unit}`
 }
 
-/** @type {Record<string, (row: Row) => string | undefined>} */
-const COLUMNS = {
+/** @type {Record<string, (row: Row, digits: number) => string | undefined>} */
+const FIGURE_COLUMNS = {
   Work: (row) => row.name,
-  Ours: (row) => (row.ours === undefined ? 'not measured' : formatAmount(row.ours, row.unit)),
-  Peers: ({ peers = {}, against, ours, unit }) => {
-    const aside = (name) => (against && name !== against ? ` (${formatAmount(peers[name] / ours, '×')})` : '')
-    const cells = Object.keys(peers).map((name) => `${name} ${formatAmount(peers[name], unit)}${aside(name)}`)
+  Ours: (row, digits) => (row.ours === undefined ? 'not measured' : formatAmount(row.ours, row.unit, digits)),
+  'Compared with': ({ peers = {}, against, ours, unit }, digits) => {
+    const aside = (name) => (against && name !== against ? ` (${formatAmount(peers[name] / ours, '×', digits)})` : '')
+    const cells = Object.keys(peers).map((name) => `${name} ${formatAmount(peers[name], unit, digits)}${aside(name)}`)
     return cells.join(', ')
   },
-  Ratio: (row) => ratioOf(row) && `**${formatAmount(ratioOf(row), '×')}** ${row.against}`,
+  Ratio: (row, digits) => ratioOf(row) && `**${formatAmount(ratioOf(row), '×', digits)}** ${row.against}`,
+}
+
+/** @type {typeof FIGURE_COLUMNS} */
+const CHECK_COLUMNS = {
   Target: ({ atLeast, atMost, unit }) =>
     atMost === undefined ? atLeast && formatAmount(atLeast, '×') : `≤ ${formatAmount(atMost, unit)}`,
   Result: (row) => ({ true: 'met', false: '**short**' })[row.met],
@@ -58,29 +64,38 @@ const COLUMNS = {
 
 function describeRows(row) {
   if (row.rowCount === undefined) return undefined
-  const count = formatNumber(row.rowCount)
+  const count = formatCount(row.rowCount)
   if (disagreements(row).length > 0) return `${count}, **DIFFERENT**`
   if (Object.keys(row.peers).length === 0) return count
-  const known = row.differences.map((one) => `${one.peer} ${one.direction} ${formatNumber(one.count)} (${one.reason})`)
+  const known = row.differences.map((one) => `${one.peer} ${one.direction} ${formatCount(one.count)} (${one.reason})`)
   return known.length > 0 ? [count, ...known].join('; ') : `${count}, same`
 }
 
-/** A column that no row fills is left out. @param {{ title: string, note?: string, rows: Row[] }} table */
-export function formatTable({ title, note, rows }) {
-  const columns = Object.entries(COLUMNS)
-    .map(([heading, cell]) => [heading, ...rows.map((row) => (cell(row) ?? '').replaceAll('|', '\\|'))])
+/** Lays out a Markdown table. A column that no row fills is left out. */
+function layOut(rows, columnsByHeading, digits) {
+  const columns = Object.entries(columnsByHeading)
+    .map(([heading, cell]) => [heading, ...rows.map((row) => (cell(row, digits) ?? '').replaceAll('|', '\\|'))])
     .filter(([, ...cells]) => cells.some(Boolean))
   const widths = columns.map((cells) => Math.max(...cells.map((cell) => cell.length)))
   const line = (cell) => `| ${columns.map((cells, index) => cell(cells, widths[index])).join(' | ')} |`
   const [heading, ...body] = columns[0].map((_, row) => line((cells, width) => cells[row].padEnd(width)))
-  const table = [heading, line((_, width) => '-'.repeat(width)), ...body].join('\n')
-  return `${[`### ${title}`, table, note].filter(Boolean).join('\n\n')}\n`
+  return [heading, line((_, width) => '-'.repeat(width)), ...body].join('\n')
 }
 
-export function formatSetting({ tree, files, cpu, cores, system, node, peers }) {
+/** A table as the benchmark prints it, with its targets and the comparison of rows. */
+export function formatTable({ title, tree, files, note, rows }) {
+  const table = layOut(rows, { ...FIGURE_COLUMNS, ...CHECK_COLUMNS }, 3)
+  return `${[`### ${title} (${tree}, ${formatCount(files)} files)`, table, note].filter(Boolean).join('\n\n')}\n`
+}
+
+/** A table as the docs show it: only the figures, to two digits. */
+export function formatFigures(rows) {
+  return layOut(rows, FIGURE_COLUMNS, 2)
+}
+
+export function formatSetting({ cpu, cores, system, node, peers }) {
   const versions = Object.entries(peers).map(([name, version]) => `\`${name}\` ${version}`)
-  const machine = `${cpu}, ${cores} cores, ${system}, Node ${node}`
-  return `Tree: ${tree}, ${formatNumber(files)} files. Machine: ${machine}. Peers: ${versions.join(', ') || 'none'}.\n`
+  return `Machine: ${cpu}, ${cores} cores, ${system}, Node ${node}.\nPeers: ${versions.join(', ') || 'none'}.\n`
 }
 
 export function formatSummary(rows) {
@@ -88,7 +103,7 @@ export function formatSummary(rows) {
   const judged = rows.filter((row) => row.met !== undefined)
   if (judged.length === 0) return 'No target was judged.'
   const lines = [`${judged.length - short.length} of ${judged.length} targets met.`]
-  if (short.length > 0) lines.push('', ...short.map(({ name }) => `- Short: ${name}`))
+  if (short.length > 0) lines.push('', ...short.map(({ name, tree }) => `- Short: ${name}${tree ? ` (${tree})` : ''}`))
   return lines.join('\n')
 }
 

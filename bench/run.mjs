@@ -1,30 +1,32 @@
-// The benchmark's command line. docs/performance.md gives the method.
+// The benchmark's command line. README.md in this folder is its manual.
 
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
-import { basename, dirname } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { basename, dirname, join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { locatePeers, PEERS, peerVersions } from './peers.mjs'
 import { formatDisagreements, formatSetting, formatSummary, formatTable, metTarget, ratioOf } from './report.mjs'
 import { Session } from './session.mjs'
-import { locateTree } from './tree.mjs'
-import { BenchError, fail, progress } from './workspace.mjs'
+import { locateTree, TREES } from './tree.mjs'
+import { BenchError, fail, progress, RESULTS } from './workspace.mjs'
 
-const TABLES = ['walks', 'loop', 'ranking', 'scale', 'files', 'replay']
+const TABLES = ['walks', 'loop', 'ranking', 'scale', 'files', 'small', 'workload', 'sharing', 'agents']
 
 const USAGE = `Usage: node bench/run.mjs [table...] [options]
 
 Tables (default: all):
   walks     A. uncached searches and cache hits
-  loop      B. searches after an edit, memory, and a new process
+  loop      B. searches after a change, memory, and a new process
   ranking   C. how often fuzzyFind puts the meant file first; it takes none of the options
   scale     D. ten times the tree, the event loop, fairness, abort, import
   files     E. readText and FileMemo
-  replay    F. an agent's working hour
+  small     F. tables A and B on two smaller trees
+  workload  G. the searches that coding agents make
+  sharing   H. what other searches cost after one cached grep
+  agents    I. the MCP server and the suggest command
 
 Options:
-  --tree <folder>   search this folder (default: Debian's linux-source-6.1, fetched once)
+  --tree <tree>     search a folder, or one of ${Object.keys(TREES).join(', ')} (default: each table's own)
   --only <regex>    run the rows whose names match, ignoring case
   --peers <list>    some of ${PEERS.join(',')}, or none (default: all)
   --runs <n>        timed runs for each row (default: 3 to 41, by how long they take)
@@ -42,9 +44,12 @@ function parseCommandLine() {
     const { values, positionals } = parseArgs({ options, allowPositionals: true })
     if (values.runs !== undefined && !/^[1-9]\d*$/.test(values.runs)) throw new Error('--runs must be 1 or more')
     const isPartial = values.only !== undefined || values.peers !== undefined || values.tree !== undefined
-    const everyTable = TABLES.filter((name) => name !== 'ranking' || !isPartial)
+    // Table C ignores the options, and with one tree given, table F would repeat A and B.
+    const skipped = [isPartial && 'ranking', values.tree !== undefined && 'small']
+    const everyTable = TABLES.filter((name) => !skipped.includes(name))
     return {
       ...values,
+      isPartial,
       tables: positionals.length > 0 ? among(TABLES, positionals, 'table') : everyTable,
       peers: values.peers === 'none' ? [] : among(PEERS, values.peers?.split(',') ?? PEERS, 'peer'),
       only: values.only === undefined ? undefined : new RegExp(values.only, 'i'),
@@ -67,33 +72,42 @@ function choosePeers(names) {
   return Object.fromEntries(Object.entries(installed).filter(([name]) => names.includes(name)))
 }
 
-async function openSession({ tree, peers, only, runs }) {
-  const peerFiles = choosePeers(peers)
-  const session = new Session({ root: locateTree(tree), peerFiles, only, runs })
-  await session.survey().finally(() => session.cleanUp())
-  const setting = {
+function describeSetting(peerFiles) {
+  return {
     date: new Date().toISOString(),
-    tree: basename(session.root),
-    files: session.paths.length,
     cpu: cpus()[0]?.model.trim(),
     cores: availableParallelism(),
     system: `${process.platform}-${process.arch}`,
     node: process.versions.node,
     peers: peerVersions(Object.keys(peerFiles)),
   }
-  return { session, setting }
+}
+
+/** Returns a function that gives the session for a tree, and lists each tree only once. */
+function sessionOpener(options) {
+  const sessions = new Map()
+  return async (tree) => {
+    if (!sessions.has(tree)) {
+      const session = new Session({ ...options, root: locateTree(tree) })
+      await session.survey().finally(() => session.cleanUp())
+      sessions.set(tree, session)
+    }
+    return sessions.get(tree)
+  }
 }
 
 /** A failure ends its table, but keeps the rows before it, and the run goes on. */
-async function measureTable(name, session) {
-  const { title, note, rows } = await import(`./tables/${name}.mjs`)
-  progress(title)
+async function measureTable(name, { title, note, rows }, session) {
+  const tree = basename(session.root)
+  progress(`${title} (${tree})`)
   const start = Date.now()
-  const table = { name, title, note, rows: [] }
+  const table = { name, title, tree, files: session.paths.length, note, rows: [] }
   try {
-    for await (const row of rows(session))
+    for await (const row of rows(session)) {
       if (row) table.rows.push({ ...row, ratio: ratioOf(row), met: metTarget(row) })
+    }
   } catch (error) {
+    table.failed = true
     table.note = `**This table failed before its end.** ${note ?? ''}`.trim()
     fail(error)
   } finally {
@@ -115,26 +129,34 @@ async function main() {
   if (options.help) return console.log(USAGE)
   if (options.tables.every((name) => name === 'ranking')) return rank()
 
-  const { session, setting } = await openSession(options)
-  const newFile = new URL(`results/${setting.date.replaceAll(':', '-')}.json`, import.meta.url)
-  const out = options.out ?? fileURLToPath(newFile)
+  const peerFiles = choosePeers(options.peers)
+  const openSession = sessionOpener({ peerFiles, only: options.only, runs: options.runs })
+  const setting = describeSetting(peerFiles)
+  const out = options.out ?? join(RESULTS, `${setting.date.replaceAll(':', '-')}.json`)
   mkdirSync(dirname(out), { recursive: true })
   console.log(formatSetting(setting))
 
-  const results = { setting, tables: [] }
+  const results = { setting, isPartial: options.isPartial, tables: [] }
+  // Results are saved after each table, so that a run that is cut short keeps what it measured.
+  const save = () => writeFileSync(out, `${JSON.stringify(results, null, 2)}\n`)
   for (const name of options.tables) {
-    if (name === 'ranking') results.ranking = await rank().catch(fail)
-    else {
-      const table = await measureTable(name, session)
-      if (table.rows.length === 0) continue
+    if (name === 'ranking') {
+      results.ranking = await rank().catch(fail)
+      save()
+      continue
+    }
+    const definition = await import(`./tables/${name}.mjs`)
+    for (const tree of options.tree === undefined ? definition.trees : [options.tree]) {
+      const session = await openSession(tree).catch(fail)
+      const table = session && (await measureTable(name, definition, session))
+      if (!table?.rows.length) continue
       results.tables.push(table)
       console.log(formatTable(table))
+      save()
     }
-    // After each table, so that a run that is cut short keeps what it measured.
-    writeFileSync(out, `${JSON.stringify(results, null, 2)}\n`)
   }
 
-  const rows = results.tables.flatMap((table) => table.rows)
+  const rows = results.tables.flatMap(({ tree, rows }) => rows.map((row) => ({ ...row, tree })))
   if (rows.length === 0 && process.exitCode) return
   if (rows.length === 0) throw new BenchError(`--only: no row's name matches ${options.only}`)
   if (results.ranking) rows.push({ name: 'ranking', met: results.ranking.met })

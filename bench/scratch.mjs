@@ -39,7 +39,7 @@ export function removeScratch() {
   listen('off')
 }
 
-/** Only while there is something to remove, because a handler makes Ctrl-C wait for synchronous work. */
+/** The handlers are installed only while scratch files exist, because they make Ctrl-C wait for synchronous work. */
 function listen(method) {
   process[method]('exit', removeScratch)
   for (const signal of SIGNALS) process[method](signal, exitOn)

@@ -2,7 +2,7 @@
 
 import { fileURLToPath } from 'node:url'
 import { differences } from './agreement.mjs'
-import { chooseQueries } from './queries.mjs'
+import { chooseQueries, isLinux } from './queries.mjs'
 import { removeScratch } from './scratch.mjs'
 import { Side } from './side.mjs'
 import { sampleTexts } from './tree.mjs'
@@ -10,10 +10,14 @@ import { progress } from './workspace.mjs'
 
 const PACKAGE_ENTRY = fileURLToPath(new URL('../index.js', import.meta.url))
 
-const FILES = 1
+const FileType = { File: 1, Dir: 2 }
 const SAMPLES = 200
+/** How long a row warms up, and how long it is timed for, unless its calls are so slow that it has few rounds. */
+const WARM_UP_MS = 300
+const TIMED_MS = 1000
+const SLOW_TIMED_MS = 6000
 
-/** Long enough that a hit stays a hit, even one that finds nothing. */
+/** With this policy a cached listing is never checked again, not even after an empty result. */
 export const NEVER_EXPIRE = { FS_SCAN_CACHE_TTL_MS: 3_600_000, FS_SCAN_EMPTY_RECHECK_MS: 3_600_000 }
 export const LIVE = { FS_SCAN_FRESHNESS: 'live' }
 
@@ -32,10 +36,22 @@ export class Session {
 
   /** Lists the tree, and draws the queries from it. */
   async survey() {
-    const rows = await this.ours().ask('glob', { pattern: '**/*', fileType: FILES })
+    const rows = await this.ours().ask('glob', { pattern: '**/*', fileType: FileType.File })
     this.paths = rows.map(([path]) => path)
     this.samples = sampleTexts(this.root, this.paths, SAMPLES)
     this.queries = chooseQueries(this.paths, this.samples)
+    this.isLinux = isLinux(this.paths)
+  }
+
+  /** How many directories a search of the whole tree enters, the root included. */
+  async countDirectories(options) {
+    const request = { pattern: '**/*', fileType: FileType.Dir, hidden: true, ...options }
+    return 1 + (await this.ours().ask('glob', request)).length
+  }
+
+  /** The floors of tables A and B were set for the Linux tree. On any other tree, a row must match its peer. */
+  floor(onLinux) {
+    return this.isLinux ? onLinux : 1
   }
 
   /** A side that lasts until `cleanUp`. */
@@ -46,7 +62,7 @@ export class Session {
   }
 
   ours(policy, setup, name = 'ours') {
-    return this.side(name, { adapter: 'natives', file: PACKAGE_ENTRY, ...setup }, policy)
+    return this.side(name, { adapter: 'natives', file: PACKAGE_ENTRY, takesPaths: true, ...setup }, policy)
   }
 
   /** The peers in this run, by name. Any of them may be absent. */
@@ -72,17 +88,25 @@ export class Session {
     await Promise.all(this.#sides.filter((side) => side.started).map((side) => side.ask('settle')))
   }
 
-  /** Warms up, then gives the results of as many rounds as are affordable. `round` gets its index; warm-ups get -1. */
+  /** Warms up, then returns the results of 3 to 41 timed rounds. `round` gets its index, which is -1 in a warm-up. */
   async repeat(round) {
     let start = performance.now()
     const elapsed = () => performance.now() - start
-    for (let count = 0; count < 5 && elapsed() < 500; count++) await round(-1)
+    for (let count = 0; count < 5 && elapsed() < WARM_UP_MS; count++) await round(-1)
     await this.settle()
 
     start = performance.now()
     const results = []
-    const enough = (count) => count >= 41 || (count >= 5 && elapsed() > 1500) || (count >= 3 && elapsed() > 7000)
+    const enough = (count) =>
+      count >= 41 || (count >= 5 && elapsed() > TIMED_MS) || (count >= 3 && elapsed() > SLOW_TIMED_MS)
     while (this.#runs ? results.length < this.#runs : !enough(results.length)) results.push(await round(results.length))
+    return results
+  }
+
+  /** The results of a few rounds without a warm-up, for work that starts its own processes from an empty cache. */
+  async repeatCold(round) {
+    const results = []
+    while (results.length < (this.#runs ?? 3)) results.push(await round(results.length))
     return results
   }
 
@@ -106,7 +130,7 @@ export class Session {
         if (index >= 0) samples[side.name].push(ms)
         rows[side.name] = value
       }
-      // Not in a warm-up, whose rows may come from a walk and not from the cache under test.
+      // A warm-up's rows may come from a walk and not from the cache under test, so the first timed round is checked.
       if (index === 0) check = this.check(todo.at(-1), rows, sides[0].name)
     })
     const { [sides[0].name]: ours, ...peers } = mapValues(samples, median)
@@ -122,7 +146,7 @@ export class Session {
   }
 
   /**
-   * A row that holds us to `atLeast` times the speed of the first peer, or of the fastest.
+   * Measures one row. Its ratio is taken against the first peer or, with `fastest`, against the fastest one.
    * @returns {Promise<import('./report.mjs').Row | undefined>}
    */
   async compare(name, { atLeast, fastest = false, headline, prepare, ...work }) {
@@ -134,7 +158,7 @@ export class Session {
   }
 }
 
-/** Each side takes each place in turn, so that none always runs after the same other. */
+/** The order of the sides in a round. It rotates, so that no side always runs first. */
 export function rotated(sides, round) {
   return sides.map((_, index) => sides.at((index + round) % sides.length))
 }

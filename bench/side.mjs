@@ -4,7 +4,10 @@ import { fileURLToPath } from 'node:url'
 
 const WORKER = fileURLToPath(new URL('sides/worker.mjs', import.meta.url))
 
-/** One contestant, in a process of its own that starts on first use. */
+/** These variables would change what is measured: the cache's policy, or the time that Node takes to start. */
+const NOT_INHERITED = /^(FS_SCAN_|NODE_OPTIONS$|NODE_EXTRA_CA_CERTS$)/
+
+/** One side of a comparison: this package or a peer, in a process of its own that starts on first use. */
 export class Side {
   #setup
   #env
@@ -14,12 +17,12 @@ export class Side {
   /**
    * @param {string} name
    * @param {{ adapter: string, root: string, file?: string }} setup A module in `sides/`, and what its `open` takes.
-   * @param {Record<string, string | number>} [policy] `FS_SCAN_*` variables. The caller's own are not passed on.
+   * @param {Record<string, string | number>} [policy] `FS_SCAN_*` variables.
    */
   constructor(name, setup, policy = {}) {
     this.name = name
     this.#setup = setup
-    const inherited = Object.entries(process.env).filter(([key]) => !key.startsWith('FS_SCAN_'))
+    const inherited = Object.entries(process.env).filter(([key]) => !NOT_INHERITED.test(key))
     this.#env = { ...Object.fromEntries(inherited), ...policy }
   }
 
@@ -36,7 +39,7 @@ export class Side {
     return this.#exchange({ calls, wantValue })
   }
 
-  /** What one call gives, when its time does not matter. */
+  /** Makes one call for its result rather than its time. */
   async ask(...call) {
     return (await this.time([call], true)).value
   }

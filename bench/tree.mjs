@@ -1,70 +1,46 @@
-// The folder under test: fetching the default one, and what the tables need to know about any.
+// The trees that the benchmark searches, and the sampling of their files.
 
-import {
-  existsSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs'
+import { readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { BenchError, cacheFolder, command, hasCommand, progress } from './workspace.mjs'
+import { fetchOnce, fromDebian, fromNpm, fromPypi } from './fetch.mjs'
+import { BenchError, cacheFolder, command } from './workspace.mjs'
 
-const PACKAGE = 'linux-source-6.1'
-
-/** The real path of the folder given, or else of the Linux tree, which is fetched on first use. */
-export function locateTree(folder) {
-  if (folder === undefined) return realpathSync(linuxTree())
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
-    throw new BenchError(`--tree: ${folder} is not a folder`)
-  return realpathSync(folder)
+/** The trees that `--tree` knows by name. They are fetched on first use. */
+export const TREES = {
+  linux: { folder: 'linux-source-6.1', fetch: fetchLinux },
+  // Many small folders, much non-ASCII text and many binary files.
+  django: { folder: 'django-4.2', fetch: (staging) => fromPypi('Django', '4.2', staging) },
+  typescript: { folder: 'viem-2.21.0', fetch: fetchViem },
 }
 
-function linuxTree() {
-  const tree = join(cacheFolder(), PACKAGE)
-  if (existsSync(tree)) return tree
-
-  const missing = ['apt-get', 'dpkg-deb', 'tar', 'xz', 'git'].filter((name) => !hasCommand(name))
-  if (missing.length > 0) {
-    throw new BenchError(
-      `The default tree is Debian's ${PACKAGE}, and fetching it needs ${missing.join(', ')}. ` +
-        'Use --tree <folder> with a Linux source tree from elsewhere, or with any other folder.',
-    )
+/** The real path of a tree that is given by its name in `TREES`, or as a folder. */
+export function locateTree(tree = 'linux') {
+  if (Object.hasOwn(TREES, tree)) {
+    return realpathSync(fetchOnce(join(cacheFolder(), TREES[tree].folder), TREES[tree].fetch))
   }
-  progress(`Fetching ${PACKAGE} into ${tree} (140 MB to download, 1.5 GB unpacked)`)
-  const staging = mkdtempSync(`${tree}-`)
-  try {
-    command('dpkg-deb', ['--extract', download(staging), '.'], staging)
-    command('tar', ['-xf', `usr/src/${PACKAGE}.tar.xz`, '--no-same-owner'], staging)
-    makeCheckout(join(staging, PACKAGE))
-    renameSync(join(staging, PACKAGE), tree)
-  } finally {
-    rmSync(staging, { recursive: true, force: true })
+  if (!statSync(tree, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new BenchError(`--tree: ${tree} is neither a folder nor one of ${Object.keys(TREES).join(', ')}`)
   }
-  return tree
+  return realpathSync(tree)
 }
 
-function download(folder) {
-  try {
-    command('apt-get', ['download', PACKAGE], folder)
-  } catch (error) {
-    throw new BenchError(`${error.message}\nDebian 12 has the package: try "apt-get update", or use --tree <folder>.`)
-  }
-  return readdirSync(folder).find((name) => name.endsWith('.deb'))
-}
-
-/** Debian ends `.gitignore` with a block that ignores the whole top level. */
-function makeCheckout(tree) {
-  const rules = join(tree, '.gitignore')
+function fetchLinux(staging) {
+  const name = TREES.linux.folder
+  command('tar', ['-xf', `usr/src/${name}.tar.xz`, '--no-same-owner'], fromDebian(name, staging))
+  // Debian ends `.gitignore` with a block that ignores the whole top level.
+  const rules = join(staging, name, '.gitignore')
   writeFileSync(rules, readFileSync(rules, 'utf8').replace(/^#\n# Debian packaging.*/ms, ''))
-  command('git', ['init', '--quiet'], tree)
+  return join(staging, name)
 }
 
-/** A repeatable stream of choices, so that every run asks the same questions. */
+/** The package ships its TypeScript sources beside three folders of compiler output, which are removed. */
+function fetchViem(staging) {
+  const root = fromNpm('viem@2.21.0', staging)
+  for (const output of ['_cjs', '_esm', '_types']) rmSync(join(root, output), { recursive: true })
+  return root
+}
+
+/** Returns a function that picks a pseudo-random item. The seed makes every run use the same queries. */
 export function seededPicker(seed) {
   let state = seed
   return (items) => {

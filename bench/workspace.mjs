@@ -4,6 +4,10 @@ import { spawnSync } from 'node:child_process'
 import { mkdirSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+/** Where runs save their results. */
+export const RESULTS = fileURLToPath(new URL('results', import.meta.url))
 
 /** A failure that the user can mend, shown without a stack. */
 export class BenchError extends Error {}

@@ -40,11 +40,11 @@ function fzf({ file, files }) {
 export async function open(setup) {
   const find = await { ours: natives, pi: natives, fff, fzf }[setup.finder](setup)
   return {
-    /** The place of each query's file, from 1; 0 if it is not among the first rows. */
-    async places(queries) {
-      const places = []
-      for (const { query, path } of queries) places.push((await find(query)).indexOf(path) + 1)
-      return () => places
+    /** The rank of each query's file, from 1; 0 if it is not among the first rows. */
+    async ranks(queries) {
+      const ranks = []
+      for (const { query, path } of queries) ranks.push((await find(query)).indexOf(path) + 1)
+      return () => ranks
     },
   }
 }

@@ -22,16 +22,16 @@ function locateFinders() {
   return finders.filter(([, file]) => file)
 }
 
-/** The tree's queries, each with the place that every finder gave its file. */
+/** The tree's queries, each with the rank that every finder gave its file. */
 async function askAll(tree, finders) {
   const { root, files } = layOut(tree)
   const queries = makeQueries(files, QUERIES_PER_FAMILY, SEED)
-  const answers = queries.map((query) => ({ ...query, tree, places: {} }))
+  const answers = queries.map((query) => ({ ...query, tree, ranks: {} }))
   for (const [finder, file] of finders) {
     progress(`  ${tree.name}: ${finder}`)
     const side = new Side(finder, { adapter: '../ranking/finders', finder, file, root, files }, POLICY)
     try {
-      for (const [index, place] of (await side.ask('places', queries)).entries()) answers[index].places[finder] = place
+      for (const [index, rank] of (await side.ask('ranks', queries)).entries()) answers[index].ranks[finder] = rank
     } finally {
       await side.close()
     }
@@ -40,12 +40,12 @@ async function askAll(tree, finders) {
 }
 
 function summarize(name, answers) {
-  const mean = (value) => answers.reduce((sum, { places }) => sum + value(places), 0) / answers.length
+  const mean = (value) => answers.reduce((sum, { ranks }) => sum + value(ranks), 0) / answers.length
   const figures = (finder) => ({
-    first: mean((places) => Number(places[finder] === 1)),
-    mrr: mean((places) => places[finder] && 1 / places[finder]),
+    first: mean((ranks) => Number(ranks[finder] === 1)),
+    mrr: mean((ranks) => ranks[finder] && 1 / ranks[finder]),
   })
-  const finders = Object.keys(answers[0].places).map((finder) => [finder, figures(finder)])
+  const finders = Object.keys(answers[0].ranks).map((finder) => [finder, figures(finder)])
   return { name, queries: answers.length, finders: Object.fromEntries(finders) }
 }
 
@@ -87,6 +87,6 @@ export async function ranking() {
       `No family over two points behind a peer: ${behind.length === 0 ? 'met' : `**short** (${behind.join(', ')})`}.`,
   ]
   console.log(report.join('\n\n'))
-  const misses = answers.filter(({ places }) => places.ours !== 1).map((miss) => ({ ...miss, tree: miss.tree.name }))
+  const misses = answers.filter(({ ranks }) => ranks.ours !== 1).map((miss) => ({ ...miss, tree: miss.tree.name }))
   return { overall, families, trees, roles, met: firstMet && behind.length === 0, misses }
 }

@@ -3,8 +3,8 @@
 import { seededPicker } from '../tree.mjs'
 
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyz']
-const MIN_SLIP_LENGTH = 5
-/** Some families fit few of a tree's files. */
+const MIN_TYPO_LENGTH = 5
+/** Bounds the drawing, because some families fit few of a tree's files. */
 const DRAWS_PER_QUERY = 200
 
 const wordsOf = (text) => text.split(/[^\p{L}\p{N}]+|(?<=\p{Ll})(?=\p{Lu})|(?<=.)(?=\p{Lu}\p{Ll})/u).filter(Boolean)
@@ -12,7 +12,7 @@ const startsOf = (text) => wordsOf(text).map((word) => word.slice(0, 3))
 
 /**
  * `spell` gives a path's query, which is kept only if no other file or folder has the same. `fits` leaves out files
- * for which it would belong to another family, and `mistype` spoils it afterwards.
+ * for which it would belong to another family, and `mistype` then adds a typo.
  */
 export const FAMILIES = {
   name: { spell: ({ name }) => name },
@@ -21,7 +21,7 @@ export const FAMILIES = {
   'folder stem': { spell: ({ folder, stem }) => `${folder} ${stem}`, fits: ({ folder }) => folder },
   'no separators': { spell: ({ stem }) => wordsOf(stem).join(''), fits: ({ stem }) => wordsOf(stem).length > 1 },
   'word starts': { spell: ({ folder, stem }) => startsOf(`${folder}/${stem}`).join(''), fits: ({ folder }) => folder },
-  'one slip': { spell: ({ stem }) => stem, fits: ({ stem }) => stem.length >= MIN_SLIP_LENGTH, mistype },
+  'one typo': { spell: ({ stem }) => stem, fits: ({ stem }) => stem.length >= MIN_TYPO_LENGTH, mistype },
 }
 
 function describe(path) {
@@ -39,10 +39,10 @@ function mistype(stem, pick, stems) {
   const [before, after] = [stem.slice(0, at), stem.slice(at)]
   const swapped = after.slice(1, 2) + after[0] + after.slice(2)
   const typed = before + pick([swapped, pick(LETTERS) + after.slice(1), pick(LETTERS) + after])
-  return typed !== stem && stems.every((other) => other === stem || !isWithinOneSlip(typed, other)) ? typed : undefined
+  return typed !== stem && stems.every((other) => other === stem || !isWithinOneEdit(typed, other)) ? typed : undefined
 }
 
-function isWithinOneSlip(left, right) {
+function isWithinOneEdit(left, right) {
   if (Math.abs(left.length - right.length) > 1) return false
   let at = 0
   while (at < left.length && left[at] === right[at]) at++
@@ -62,7 +62,7 @@ export function makeQueries(files, count, seed, families = FAMILIES) {
   return Object.entries(families).flatMap(([family, { spell, fits = () => true, mistype }]) => {
     const uses = new Map()
     for (const it of everything) {
-      // `a.js` is the stem of `a.js.map`, but does not single it out if there is an `a.js`.
+      // The stem of `a.js.map` is `a.js`, which is ambiguous if a file has that whole name.
       const queries = new Set([it, { ...it, stem: it.name }].map((form) => spell(form).toLowerCase()))
       for (const query of queries) uses.set(query, (uses.get(query) ?? 0) + 1)
     }

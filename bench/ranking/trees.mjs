@@ -1,71 +1,39 @@
 // Real projects in different naming styles. Only their names matter, so each is laid out as empty files.
 
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { fetchOnce, fromDebian, fromNpm, fromPypi } from '../fetch.mjs'
 import { locateTree } from '../tree.mjs'
-import { cacheFolder, command, progress } from '../workspace.mjs'
+import { cacheFolder, command } from '../workspace.mjs'
 
-/** `fetch` works in an empty folder and returns the project's root. Only failures on `tuning` trees were studied. */
+const npm = (spec) => (folder) => fromNpm(spec, folder)
+const pypi = (name, version) => (folder) => fromPypi(name, version, folder)
+
+/** The ranking was tuned on the `tuning` trees alone, so the `check` trees show how well it generalises. */
 export const TREES = [
-  { name: 'linux-6.1', style: 'C, snake_case', role: 'tuning', fetch: () => locateTree() },
-  { name: 'django-5.1.4', style: 'Python, repeated names', role: 'tuning', fetch: fromPypi('Django', '5.1.4') },
-  { name: 'react-native-0.76.5', style: 'five languages', role: 'tuning', fetch: fromNpm('react-native@0.76.5') },
+  { name: 'linux-6.1', style: 'C, snake_case', role: 'tuning', fetch: () => locateTree('linux') },
+  { name: 'django-5.1.4', style: 'Python, repeated names', role: 'tuning', fetch: pypi('Django', '5.1.4') },
+  { name: 'react-native-0.76.5', style: 'five languages', role: 'tuning', fetch: npm('react-native@0.76.5') },
   { name: 'openjdk-17', style: 'Java, PascalCase', role: 'check', fetch: fetchJdk },
-  {
-    name: 'monaco-editor-0.52.2',
-    style: 'JavaScript, camelCase',
-    role: 'check',
-    fetch: fromNpm('monaco-editor@0.52.2'),
-  },
-  { name: 'next-15.1.3', style: 'JavaScript, kebab-case', role: 'check', fetch: fromNpm('next@15.1.3') },
+  { name: 'monaco-editor-0.52.2', style: 'JavaScript, camelCase', role: 'check', fetch: npm('monaco-editor@0.52.2') },
+  { name: 'next-15.1.3', style: 'JavaScript, kebab-case', role: 'check', fetch: npm('next@15.1.3') },
 ]
 
-function fromNpm(spec) {
-  return (folder) => {
-    command('npm', ['pack', '--ignore-scripts', spec], folder)
-    return untar(folder)
-  }
-}
-
-function fromPypi(name, version) {
-  return (folder) => {
-    command('python3', ['-m', 'pip', 'download', '--no-deps', '--no-binary', name, `${name}==${version}`], folder)
-    return untar(folder)
-  }
-}
-
-function untar(folder) {
-  const [archive] = readdirSync(folder)
-  mkdirSync(join(folder, 'tree'))
-  command('tar', ['-xf', archive, '-C', 'tree', '--strip-components=1', '--no-same-owner'], folder)
-  return join(folder, 'tree')
-}
-
 function fetchJdk(folder) {
-  command('apt-get', ['download', 'openjdk-17-source'], folder)
-  command('dpkg-deb', ['--extract', readdirSync(folder)[0], '.'], folder)
-  command('unzip', ['-q', 'usr/lib/jvm/openjdk-17/lib/src.zip', '-d', 'tree'], folder)
+  command('unzip', ['-q', 'usr/lib/jvm/openjdk-17/lib/src.zip', '-d', 'tree'], fromDebian('openjdk-17-source', folder))
   return join(folder, 'tree')
 }
 
-/** A repository of the tree's files, fetched on first use. It has nothing that one finder would skip and not another. */
+/** A repository of the tree's file names. Hidden files and `node_modules` are left out, as finders differ on them. */
 export function layOut({ name, fetch }) {
-  const root = join(cacheFolder('ranking'), name)
-  if (!existsSync(root)) {
-    progress(`Fetching ${name} into ${root}`)
-    const staging = mkdtempSync(`${root}-`)
-    try {
-      const names = join(staging, 'names')
-      for (const path of listFiles(fetch(staging))) {
-        mkdirSync(dirname(join(names, path)), { recursive: true })
-        writeFileSync(join(names, path), '')
-      }
-      command('git', ['init', '--quiet'], names)
-      renameSync(names, root)
-    } finally {
-      rmSync(staging, { recursive: true, force: true })
+  const root = fetchOnce(join(cacheFolder('ranking'), name), (staging) => {
+    const names = join(staging, 'names')
+    for (const path of listFiles(fetch(staging))) {
+      mkdirSync(dirname(join(names, path)), { recursive: true })
+      writeFileSync(join(names, path), '')
     }
-  }
+    return names
+  })
   return { root, files: listFiles(root).sort() }
 }
 

@@ -26,7 +26,7 @@ export async function open({ file, root }) {
       unwrap(finder.fileSearch(query, { pageSize: 100 }))
     },
 
-    // Smart case on a lower-case pattern is its way to ignore case.
+    // fff has no flag that ignores case, but its smart case does so for a lower-case pattern.
     grep({ pattern, ignoreCase = false }) {
       const mode = /^[\w ]+$/.test(pattern) ? 'plain' : 'regex'
       const options = { mode, smartCase: ignoreCase, pageSize: ALL, maxMatchesPerFile: ALL }

@@ -1,10 +1,10 @@
 // This package and pi, which take the same calls.
 
 import { createRequire } from 'node:module'
-import { join } from 'node:path'
+import { join, relative, resolve, sep } from 'node:path'
 import { countTokens, digests } from './node.mjs'
 
-export function open({ file, root: path }) {
+export function open({ file, root: path, takesPaths }) {
   const natives = createRequire(import.meta.url)(file)
   let memo
 
@@ -23,15 +23,17 @@ export function open({ file, root: path }) {
       await natives.fuzzyFind({ path, maxResults: 100, ...options })
     },
 
-    async mention(text) {
-      for (let typed = 1; typed <= text.length; typed++) {
-        await natives.fuzzyFind({ path, query: text.slice(0, typed), hidden: true, maxResults: 20, cache: true })
+    /** `within` is one file or folder, and `paths` is several. The rows are relative to the tree's root. */
+    async grep({ within = '', paths, ...options }) {
+      // A caller without the `paths` option makes one call for each path.
+      const requests = paths && !takesPaths ? paths.map((one) => [one, options]) : [[within, { ...options, paths }]]
+      const results = []
+      for (const [base, request] of requests) {
+        results.push([join(path, base), await natives.grep({ path: join(path, base), ...request })])
       }
-    },
-
-    async grep({ folder = '', ...options }) {
-      const { matches } = await natives.grep({ path: join(path, folder), ...options })
-      return () => matches.map((match) => [folder ? `${folder}/${match.path}` : match.path, match.lineNumber])
+      const fromRoot = (base, match) => relative(path, resolve(base, match.path)).replaceAll(sep, '/')
+      return () =>
+        results.flatMap(([base, { matches }]) => matches.map((match) => [fromRoot(base, match), match.lineNumber]))
     },
 
     invalidate(changed) {
@@ -39,6 +41,8 @@ export function open({ file, root: path }) {
     },
 
     cachedBytes: () => () => natives.fsScanCacheStats().bytes,
+
+    directoriesListed: () => () => natives.fsScanCacheStats().directoriesListed,
 
     async readTexts(files) {
       const texts = []
@@ -55,8 +59,10 @@ export function open({ file, root: path }) {
   }
 }
 
-/** The limit may cut through files of one age, and any of those is right: they are compared by their age alone. */
+/** Files that tie for the last place are equally right, so those rows are compared by their mtime and not their path. */
 function newestRows(matches) {
-  const ages = matches.map(({ mtime }) => Math.floor(mtime))
-  return matches.map(({ path }, rank) => (ages[rank] === ages.at(-1) ? ['', `${ages[rank]}, row ${rank}`] : [path]))
+  const mtimes = matches.map(({ mtime }) => Math.floor(mtime))
+  return matches.map(({ path }, rank) =>
+    mtimes[rank] === mtimes.at(-1) ? ['', `${mtimes[rank]}, row ${rank}`] : [path],
+  )
 }

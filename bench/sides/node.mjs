@@ -1,4 +1,4 @@
-// What a program does with Node alone: it reads and computes again.
+// The baseline for the file caches: plain Node, which reads and computes again on every call.
 
 import { createHash } from 'node:crypto'
 import { readFile } from 'node:fs/promises'

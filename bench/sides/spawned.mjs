@@ -3,10 +3,15 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { sep } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+/** The script of the `pi-natives` command. */
+export const COMMAND = fileURLToPath(new URL('../../dist/cli/src/main.js', import.meta.url))
 
 /** A program's output, from its start to its exit. Finding nothing is not a failure, whatever the status. */
-export async function outputOf(program, args, cwd) {
-  const child = spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'pipe'] })
+export async function outputOf(program, args, cwd, input) {
+  const child = spawn(program, args, { cwd, stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'] })
+  child.stdin?.end(input)
   const [out, errors] = [[], []]
   child.stdout.on('data', (chunk) => out.push(chunk))
   child.stderr.on('data', (chunk) => errors.push(chunk))

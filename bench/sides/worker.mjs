@@ -1,5 +1,5 @@
-// The process of one side. An adapter's `open` returns its operations. Each does all that a caller would wait for,
-// and may return a function that gives its rows; that one runs after the clock has stopped.
+// The process of one side. An adapter's `open` returns its operations. An operation does the timed work, and may
+// return a function that gives its rows. That function is called after the clock has stopped.
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import { busyShare } from './cpu.mjs'

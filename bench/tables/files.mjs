@@ -3,10 +3,11 @@ import { join } from 'node:path'
 import { formatAmount } from '../report.mjs'
 import { plainText } from '../tree.mjs'
 
-/** `readText` keeps no larger text. */
+/** The size of the largest file that `readText` caches. */
 const LARGEST_CACHED = 10 * 2 ** 20
 
 export const title = 'E. Caches of files'
+export const trees = ['linux']
 export const note = 'The peer is `fs.promises.readFile`; beside a memo, it also counts the tokens with one regex.'
 
 export async function* rows(session) {

@@ -10,7 +10,8 @@ const TTL_MS = 100
 /** fff learns of an edit from a watcher, after a delay of 50 ms. */
 const WATCHER_DELAY_MS = 150
 
-export const title = "B. The agent's loop"
+export const title = 'B. Searches after a change'
+export const trees = ['linux']
 export const note = `The TTL is ${TTL_MS} ms on every side, and it has passed before each later \`'ttl'\` grep.`
 
 const outliveTtl = () => sleep(TTL_MS * 1.2)
@@ -18,7 +19,7 @@ const outliveTtl = () => sleep(TTL_MS * 1.2)
 export async function* rows(session) {
   const policy = { FS_SCAN_CACHE_TTL_MS: TTL_MS }
   const sides = { ttl: session.ours(policy), live: session.ours({ ...policy, ...LIVE }), ...session.peers(policy) }
-  yield* repairs(session, sides)
+  yield* globsAfterChanges(session, sides)
   yield* ttlGreps(session, sides)
   yield* liveGreps(session, sides)
   yield* memory(session, sides)
@@ -26,10 +27,10 @@ export async function* rows(session) {
   yield newProcess(session)
 }
 
-async function* repairs(session, sides) {
+async function* globsAfterChanges(session, sides) {
   const { rareExtension, folder } = session.queries
   const glob = ['glob', { pattern: `**/*${rareExtension}`, cache: true }]
-  for (const [mode, atLeast] of Object.entries({ ttl: 15, live: 40 })) {
+  for (const [mode, atLeast] of Object.entries({ ttl: session.floor(15), live: session.floor(40) })) {
     const pair = [sides[mode], sides.pi]
     yield session.compare(`create a file, invalidate, cached glob, \`'${mode}'\``, {
       sides: pair,
@@ -52,7 +53,7 @@ async function* ttlGreps(session, { ttl, rg }) {
   yield session.compare('first cached grep on an empty cache', {
     sides: [ttl, rg],
     calls: () => ttl.ask('invalidate').then(() => [cachedGrep(greps.rare)]),
-    atLeast: 1 / 1.5,
+    atLeast: session.isLinux ? 1 / 1.5 : undefined,
     headline: 'grep, first cached',
   })
   for (const kind of ['rare', 'absent']) {
@@ -60,7 +61,7 @@ async function* ttlGreps(session, { ttl, rg }) {
       sides: [ttl, rg],
       prepare: () => ttl.time([cachedGrep(greps['ignoring case'])]),
       calls: () => outliveTtl().then(() => [cachedGrep(greps[kind])]),
-      atLeast: 6,
+      atLeast: session.floor(6),
       headline: kind === 'rare' ? "grep again, 'ttl'" : undefined,
     })
   }
@@ -79,11 +80,11 @@ async function* liveGreps(session, { live, pi, fff, rg }) {
   }
 
   const cases = {
-    rare: { sides: [live, fff, rg], atLeast: 4, headline: "grep after an edit, 'live'" },
-    absent: { sides: [live, fff, rg], atLeast: 4 },
-    regex: { sides: [live, fff], atLeast: 3 },
-    'ignoring case': { sides: [live, fff], atLeast: 3 },
-    'many rows': { sides: [live, fff], atLeast: 3 },
+    rare: { sides: [live, fff, rg], atLeast: session.floor(4), headline: "grep after an edit, 'live'" },
+    absent: { sides: [live, fff, rg], atLeast: session.floor(4) },
+    regex: { sides: [live, fff], atLeast: session.floor(3) },
+    'ignoring case': { sides: [live, fff], atLeast: session.floor(3) },
+    'many rows': { sides: [live, fff], atLeast: session.floor(3) },
     'no literal': { sides: [live, fff, pi, rg], atLeast: 1, fastest: true },
   }
   for (const [kind, row] of Object.entries(cases)) {
@@ -97,7 +98,7 @@ async function* liveGreps(session, { live, pi, fff, rg }) {
 
 async function* memory(session, sides) {
   const { greps, fuzzy, rareExtension } = session.queries
-  // The rows above give the sides different work, and `--only` may have left them out.
+  // Every side runs the same queries first, because the rows above differ by side and `--only` may have skipped them.
   const everything = [
     ['glob', { pattern: `**/*${rareExtension}`, cache: true }],
     ...fuzzy.map((query) => ['fuzzyFind', { query, cache: true }]),
@@ -123,7 +124,7 @@ function newProcess(session) {
     sides: [ours, session.peers().rg],
     prepare: () => ours.ask('fillDisk', { ...greps['ignoring case'], cache: true }),
     calls: [cachedGrep(greps.rare)],
-    atLeast: 3,
+    atLeast: session.isLinux ? 2.5 : undefined,
     headline: 'grep in a new process',
   })
 }

@@ -10,12 +10,13 @@ const IMPORT_ONCE = fileURLToPath(new URL('../sides/import-once.cjs', import.met
 const MAX_GROWTH = 1.3
 const ROWS = 10_000
 
-export const title = 'D. Scale and manners'
+export const title = 'D. Scale and responsiveness'
+export const trees = ['linux']
 
 export async function* rows(session) {
   yield* growth(session)
   await session.cleanUp()
-  yield* manners(session)
+  yield* responsiveness(session)
   yield* footprint(session)
 }
 
@@ -39,7 +40,7 @@ async function* growth(session) {
     yield growthRow(name, ours, peers.large, 'ms')
   }
 
-  // Resident memory includes fixed costs, which flatter the larger tree; the cache's own count has none.
+  // Resident memory includes fixed costs, which favour the larger tree; the cache's own count has none.
   for (const [measure, probe] of Object.entries({ resident: 'memory', "by the cache's count": 'cachedBytes' })) {
     const name = `ten times the tree, memory per path: ${measure}`
     if (!session.begin(name)) continue
@@ -53,7 +54,7 @@ async function* growth(session) {
   }
 }
 
-/** One copy and all ten, so that both are made of the same kind of file. */
+/** The small side searches one of the ten copies and not the original, so that both have the same kind of files. */
 async function replicaSides(session) {
   const ignoreFiles = await session.ours().ask('glob', { pattern: '**/.{gitignore,ignore}', hidden: true })
   const root = replicate(session, ignoreFiles.flat())
@@ -65,9 +66,9 @@ function growthRow(name, small, large, unit) {
   return { name, unit: '×', ours: large / COPIES / small, atMost: MAX_GROWTH, note }
 }
 
-async function* manners(session) {
+async function* responsiveness(session) {
   const { commonWord, fuzzy, greps } = session.queries
-  const side = session.ours(NEVER_EXPIRE, { adapter: 'manners' })
+  const side = session.ours(NEVER_EXPIRE, { adapter: 'responsiveness' })
   const slow = greps['no literal']
   const probes = {
     'longest event loop stall, glob of 10,000 rows': [10, 'stall', 'glob', { pattern: '**/*', maxResults: ROWS }],

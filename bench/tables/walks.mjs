@@ -1,6 +1,7 @@
 import { mapValues, NEVER_EXPIRE } from '../session.mjs'
 
-export const title = 'A. Walks and hits'
+export const title = 'A. Uncached searches and cache hits'
+export const trees = ['linux']
 
 export async function* rows(session) {
   const sides = { ours: session.ours(NEVER_EXPIRE), ...session.peers(NEVER_EXPIRE) }
@@ -15,10 +16,10 @@ async function* uncachedGlobs(session, { ours, pi }) {
   const inFolder = `${folder && `${folder}/`}*${commonExtension}`
   const newest = { sortByMtime: true, maxResults: 100 }
   const cases = [
-    { pattern: `**/*${rareExtension}`, atLeast: 1.8, headline: 'glob, uncached' },
-    { pattern: '**/*', atLeast: 2 },
-    { pattern: inFolder, atLeast: 8 },
-    { pattern: `**/*${commonExtension}`, atLeast: 2, options: newest, suffix: ', newest 100' },
+    { pattern: `**/*${rareExtension}`, atLeast: session.floor(1.8), headline: 'glob, uncached' },
+    { pattern: '**/*', atLeast: session.floor(2) },
+    { pattern: inFolder, atLeast: session.floor(8) },
+    { pattern: `**/*${commonExtension}`, atLeast: session.floor(2), options: newest, suffix: ', newest 100' },
   ]
   for (const { pattern, options, suffix = '', ...row } of cases) {
     const calls = [['glob', { pattern, ...options }]]
@@ -31,13 +32,13 @@ async function* hits(session, { ours, pi, fff }) {
   yield session.compare(`hit, glob \`${rare.pattern}\``, {
     sides: [ours, fff, pi],
     calls: [['glob', rare]],
-    atLeast: 4,
+    atLeast: session.floor(4),
     headline: 'glob, cached',
   })
   yield session.compare('hit, glob `**/*`', {
     sides: [ours, pi],
     calls: [['glob', { pattern: '**/*', cache: true }]],
-    atLeast: 4,
+    atLeast: session.floor(4),
   })
   yield session.compare('8 concurrent cached globs on an empty cache', {
     sides: [ours, pi],
@@ -45,15 +46,17 @@ async function* hits(session, { ours, pi, fff }) {
       for (const side of [ours, pi]) await side?.ask('invalidate')
       return [['concurrentGlobs', 8, rare]]
     },
-    atLeast: 3,
+    atLeast: session.floor(3),
   })
 }
 
 async function* fuzzyHits(session, { ours, fff }) {
   const measured = []
+  // On the Linux tree only the mean of the queries has a floor.
+  const atLeast = session.floor(undefined)
   for (const query of session.queries.fuzzy) {
     const calls = [['fuzzyFind', { query, cache: true }]]
-    const row = await session.compare(`hit, fuzzyFind \`${query}\``, { sides: [ours, fff], calls })
+    const row = await session.compare(`hit, fuzzyFind \`${query}\``, { sides: [ours, fff], calls, atLeast })
     if (row) measured.push(row)
     yield row
   }
@@ -66,7 +69,7 @@ async function* fuzzyHits(session, { ours, fff }) {
     ours: mean((row) => row.ours),
     peers: mapValues(measured[0].peers, (_, peer) => mean((row) => row.peers[peer])),
     against: 'fff',
-    atLeast: 4,
+    atLeast: session.floor(4),
     headline: 'fuzzyFind, cached',
   }
 }

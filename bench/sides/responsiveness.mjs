@@ -1,4 +1,4 @@
-// Probes of how this package treats its host. Each gives a time in milliseconds.
+// Measures how responsive the host process stays during searches. Each operation gives a time in milliseconds.
 
 import { stat } from 'node:fs/promises'
 import { createRequire } from 'node:module'
@@ -65,7 +65,7 @@ export function open({ file, root: path }) {
       if (!(await grep)) return () => null
 
       let stopped = performance.now()
-      // A busy machine can hide work for a moment, so watch for a while.
+      // On a busy machine a thread may be descheduled for a moment, so the process must stay idle for 100 ms.
       while (performance.now() < stopped + 100) if ((await busyShare(5)) > 0.25) stopped = performance.now()
       return () => stopped - start
     },

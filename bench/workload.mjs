@@ -1,0 +1,127 @@
+// Generates searches like those of coding agents, from the words and folders of any tree.
+
+import { statSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import { plainText, seededPicker } from './tree.mjs'
+import { BenchError } from './workspace.mjs'
+
+// The shares, in percent, were counted in the searches that three coding agents made while they worked on Django.
+const SCOPES = { folder: 39, file: 34, several: 21, root: 6 }
+const ALTERNATIONS = 62
+const WITH_WILDCARD = 14
+const WITH_SHORT_BRANCH = 2
+
+const BRANCH_COUNTS = [2, 2, 3, 3, 4, 5, 6]
+const PATH_COUNTS = [2, 2, 2, 3, 4]
+const TASK_LENGTHS = [3, 5, 8, 13, 21]
+const LARGEST_SOURCE = 2 ** 20
+/** The size of source text that adds one to a file's weight. Agents spend their time in the large files. */
+const BYTES_PER_WEIGHT = 4096
+
+/** Names in snake_case, camelCase or PascalCase with two words or more, which sets them apart from prose. */
+const COMPOUND_NAME = /\b[A-Za-z][a-z\d]*(?:_[A-Za-z\d]+|[A-Z][a-z\d]+)+\b/g
+
+/**
+ * @typedef {object} Search
+ * @property {string} pattern
+ * @property {string} [within] One file or folder. Without it and `paths`, the root is searched.
+ * @property {string[]} [paths] Several files or folders, none inside another.
+ * @property {boolean} startsTask
+ */
+
+/**
+ * Returns `count` searches, in tasks. A task is about one source file: its searches use that file's names, and look in
+ * that file, in the folders above it, and in other places.
+ * @param {{ root: string, paths: string[], extension: string }} tree
+ * @returns {Search[]}
+ */
+export function generateWorkload(tree, count, seed = 1) {
+  const pick = seededPicker(seed)
+  const pickSource = sourcePicker(tree, pick)
+  const scopes = deal(SCOPES, count, pick)
+  const shapes = deal({ short: WITH_SHORT_BRANCH, several: ALTERNATIONS - WITH_SHORT_BRANCH }, count, pick)
+  const wildcards = deal({ wildcard: WITH_WILDCARD }, count, pick)
+
+  const searches = []
+  while (searches.length < count) {
+    const source = pickSource()
+    const length = Math.min(pick(TASK_LENGTHS), count - searches.length)
+    for (let step = 0; step < length; step++) {
+      const index = searches.length
+      const pattern = drawPattern(source, shapes[index], wildcards[index] !== undefined, pick)
+      searches.push({ pattern, ...drawScope(scopes[index], source, pickSource, pick), startsTask: step === 0 })
+    }
+  }
+  return searches
+}
+
+/** A shuffled list of `count` items, in which each key has exactly its share. The remainder is `undefined`. */
+function deal(shares, count, pick) {
+  const dealt = Object.entries(shares).flatMap(([key, share]) => Array(Math.round((count * share) / 100)).fill(key))
+  const deck = Array.from({ length: count }, (_, index) => dealt[index])
+  return Array.from({ length: count }, () => deck.splice(pick([...deck.keys()]), 1)[0])
+}
+
+/** Returns a function that picks a source file with names in it, weighted by its size. */
+function sourcePicker({ root, paths, extension }, pick) {
+  let weighted = paths
+    .filter((path) => path.endsWith(extension))
+    .flatMap((path) => Array(Math.ceil(statSync(join(root, path)).size / BYTES_PER_WEIGHT)).fill(path))
+  return () => {
+    while (weighted.length > 0) {
+      const path = pick(weighted)
+      const text = plainText(join(root, path), LARGEST_SOURCE) ?? ''
+      const names = [...new Set(text.match(COMPOUND_NAME))]
+      if (names.length > 0) return { path, text, names }
+      weighted = weighted.filter((other) => other !== path)
+    }
+    throw new BenchError(`--tree: the workload needs ${extension} files with names to search for`)
+  }
+}
+
+function drawScope(kind, { path }, pickSource, pick) {
+  const folderAbove = (file) => pick(foldersAbove(file)) ?? file
+  if (kind === 'file') return { within: path }
+  if (kind === 'folder') return { within: folderAbove(path) }
+  if (kind !== 'several') return {}
+
+  const count = pick(PATH_COUNTS)
+  const paths = [pick([path, posix.dirname(path).replace(/^\.$/, path)])]
+  const overlaps = (one, other) => `${one}/`.startsWith(`${other}/`) || `${other}/`.startsWith(`${one}/`)
+  // The attempts are bounded, because a small tree may not have enough separate places.
+  for (let attempt = 0; attempt < 20 && paths.length < count; attempt++) {
+    const other = pickSource().path
+    const place = pick([other, folderAbove(other)])
+    if (!paths.some((taken) => overlaps(taken, place))) paths.push(place)
+  }
+  return { paths }
+}
+
+function foldersAbove(file) {
+  return [...file.matchAll(/\//g)].map(({ index }) => file.slice(0, index))
+}
+
+function drawPattern(source, shape, hasWildcard, pick) {
+  const branches = Array.from({ length: shape ? pick(BRANCH_COUNTS) : 1 }, () => drawBranch(source, pick))
+  if (hasWildcard) branches[0] = `${firstWord(pick(source.names))}.*${pick(source.names)}`
+  if (shape === 'short') branches[branches.length - 1] = drawShortBranch(source, pick)
+  return branches.join('|')
+}
+
+/** A bare name, a call of it, or the name with the word before it, as in `class Model`. */
+function drawBranch({ text, names }, pick) {
+  const name = pick(names)
+  const form = pick(['bare', 'bare', 'bare', 'call', 'phrase'])
+  if (form === 'call' && text.includes(`${name}(`)) return `${name}\\(`
+  return (form === 'phrase' && new RegExp(String.raw`\b[a-z]+ ${name}\b`).exec(text)?.[0]) || name
+}
+
+/** A member name of two or three letters, as a whole word. It is too short for an n-gram filter. */
+function drawShortBranch({ text }, pick) {
+  return String.raw`\b${pick([...new Set(text.match(/(?<=\w\.)[a-z]{2,3}\b/g) ?? ['id'])])}\b`
+}
+
+/** The first word of a compound name, or the whole name if that word is very short. */
+function firstWord(name) {
+  return /^[A-Za-z][a-z]{3,}/.exec(name)?.[0] ?? name
+}
