@@ -8,6 +8,7 @@ export default codingAgent
 export const {
   applyPatch,
   completeFileMention,
+  createToolkit,
   deletePath,
   extractFileMentions,
   findFiles,

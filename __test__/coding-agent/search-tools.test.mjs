@@ -130,6 +130,7 @@ describe('tools', () => {
       delete_path: [{ path: 'b' }, 'Deleted b.'],
       find_files: [{ pattern: '*' }, 'c'],
       search_files: [{ pattern: 'two' }, 'c\n1:two'],
+      read_file: [{ path: 'c' }, '1:two'],
     }
     assert.deepEqual(tools.map(({ name }) => name).sort(), Object.keys(calls).sort())
     for (const [name, [input, answer]] of Object.entries(calls)) {

@@ -1,4 +1,4 @@
-/** The messages go to a model, so each names the path as the workspace spells it, and the way out. */
+/** An error with a `code`. A model reads the message, so it should name the path and say what to do instead. */
 export function failure(code: string, message: string, path?: string): Error {
   return Object.assign(new Error(message), path === undefined ? { code } : { code, path })
 }
@@ -7,7 +7,7 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '')
 }
 
-/** For `.catch`: a path that leads nowhere gives `undefined`. */
+/** For `.catch`: gives `undefined` if the path does not exist, and throws any other error again. */
 export function ifMissing(error: unknown): undefined {
   if (!hasCode(error, 'ENOENT', 'ENOTDIR')) throw error
 }

@@ -21,6 +21,12 @@ export function path(name: string, value: unknown): string {
   return checked
 }
 
+export function paths(name: string, value: unknown): string[] {
+  const given = value ?? []
+  if (!Array.isArray(given)) refuse(name, 'an array of strings', value)
+  return given.map((item, index) => path(`${name}[${index}]`, item))
+}
+
 export function flag(name: string, value: unknown): boolean {
   const given = value ?? false
   return typeof given === 'boolean' ? given : refuse(name, 'a boolean', value)

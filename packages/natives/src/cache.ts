@@ -46,8 +46,17 @@ export function invalidateFsScanCache(path?: string | null): void {
   addon().invalidate(check.optional(check.path, 'path', path))
 }
 
+let hasHostChosenFreshness = false
+
 /** Changes the policy, and returns the one in force. A change with one bad value changes nothing. */
-export function configureFsScanCache(change?: Partial<FsScanPolicy>): FsScanPolicy {
+export function configureFsScanCache(change?: Partial<FsScanPolicy>): FsScanPolicy
+/**
+ * Sets `freshness` for the toolkit, unless the host or the environment has chosen it.
+ * @internal
+ */
+export function configureFsScanCache(change: Pick<FsScanPolicy, 'freshness'>, as: { unlessChosen: true }): FsScanPolicy
+export function configureFsScanCache(change?: Partial<FsScanPolicy>, as?: { unlessChosen: true }): FsScanPolicy {
+  if (as?.unlessChosen && (hasHostChosenFreshness || process.env.FS_SCAN_FRESHNESS)) return configureFsScanCache()
   const wanted = check.object('change', change ?? {})
   const checked: Record<keyof FsScanPolicy, unknown> = {
     ttlMs: check.amount('ttlMs', wanted.ttlMs),
@@ -61,6 +70,7 @@ export function configureFsScanCache(change?: Partial<FsScanPolicy>): FsScanPoli
   }
   const unknown = Object.keys(wanted).find((name) => !Object.hasOwn(checked, name))
   if (unknown) throw new TypeError(`${unknown} is not a setting; they are ${Object.keys(checked).join(', ')}`)
+  if (checked.freshness && !as?.unlessChosen) hasHostChosenFreshness = true
   if (checked.cacheDir) saveBeforeExit()
   return addon().configure(checked) as FsScanPolicy
 }

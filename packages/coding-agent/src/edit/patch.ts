@@ -37,9 +37,9 @@ export interface ApplyPatchResult {
 
 /** Applies a unified diff to all of its files, or to none. */
 export async function applyPatch(options: ApplyPatchOptions): Promise<ApplyPatchResult> {
-  const { cwd, encoding } = expect.options(options)
+  const { encoding } = expect.options(options)
   const parsed = parseFilePatches(expect.text('patch', options.patch))
-  return mutate(cwd, async (workspace, transaction) => {
+  return mutate(options, async (workspace, transaction) => {
     const patches = await Promise.all(parsed.map((patch) => settled(patch, workspace)))
     const draft = new Draft(workspace, await vacatedBy(patches, workspace), encoding)
     const files: PatchedFile[] = []

@@ -33,14 +33,14 @@ const LINES_IN_MESSAGE = 5
 
 /** Replaces text in a file, and leaves every other byte as it was. */
 export async function replaceInFile(options: ReplaceInFileOptions): Promise<ReplaceInFileResult> {
-  const { cwd, encoding } = expect.options(options)
+  const { encoding } = expect.options(options)
   const path = expect.path('path', options.path)
   const oldText = expect.text('oldText', options.oldText)
   const newText = expect.text('newText', options.newText)
   const all = expect.flag('all', options.all)
   if (withoutBom(oldText) === '') throw new TypeError('oldText must not be empty')
 
-  return mutate(cwd, async (workspace, transaction) => {
+  return mutate(options, async (workspace, transaction) => {
     const place = await workspace.locateExisting(path, { follow: true })
     const file = expectFaithful(await decodeFile(place, await readBytes(place), encoding), place.name)
     const ends = new LineEnds(file.text)

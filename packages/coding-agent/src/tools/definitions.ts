@@ -4,28 +4,16 @@ import { type ApplyPatchOptions, applyPatch } from '../edit/patch.js'
 import { type ReplaceInFileOptions, replaceInFile } from '../edit/replace.js'
 import * as expect from '../expect.js'
 import type { WorkspaceOptions } from '../options.js'
-import { shownName } from '../utils/text.js'
+import { closingLine, counted, shownName } from '../utils/text.js'
+import { type InputSchema, normalizeArguments, type PropertySchema, type Signature } from './arguments.js'
 import { type DeletePathOptions, deletePath } from './delete.js'
 import { type FindFilesOptions, findFiles } from './find.js'
+import { type ReadFileOptions, readFile } from './read.js'
 import { type RenamePathOptions, renamePath } from './rename.js'
 import { type SearchFilesOptions, searchFiles } from './search.js'
 import { type WriteFileOptions, writeFile } from './write.js'
 
-export type PropertySchema = {
-  type: 'string' | 'boolean' | 'integer'
-  description: string
-  enum?: string[]
-  minimum?: number
-}
-
-export type InputSchema = {
-  type: 'object'
-  properties: Record<string, PropertySchema>
-  required: string[]
-  additionalProperties: false
-}
-
-/** What the host decides, and the model cannot. All but `cwd` are for the two searches. */
+/** What the host decides, and the model cannot. The editing tools use only `cwd` and `signal`. */
 export interface ToolContext
   extends WorkspaceOptions,
     Pick<SearchFilesOptions, 'maxBytes' | 'cache' | 'signal' | 'timeoutMs'> {}
@@ -44,22 +32,28 @@ export interface Tool {
 interface Definition<Options> extends Pick<Tool, 'name' | 'description' | 'readOnly'> {
   required: { [Name in keyof Options]?: PropertySchema }
   optional?: { [Name in keyof Options]?: PropertySchema }
+  unlisted?: { [Name in keyof Options]?: PropertySchema['type'] }
   run(options: Options): Promise<string>
 }
 
-function define<Options>({ required, optional, run, ...about }: Definition<Options>): Tool {
-  const properties = { ...required, ...optional } as Record<string, PropertySchema>
+function define<Options>({ required, optional, unlisted = {}, run, ...about }: Definition<Options>): Tool {
+  const properties = { ...required, ...optional } as InputSchema['properties']
+  const inputSchema: InputSchema = {
+    type: 'object',
+    properties,
+    required: Object.keys(required),
+    additionalProperties: false,
+  }
+  const signature = { name: about.name, inputSchema, unlisted } as Signature
   return {
     ...about,
-    inputSchema: { type: 'object', properties, required: Object.keys(required), additionalProperties: false },
+    inputSchema,
     async run(input, context) {
-      if (typeof input !== 'object' || input === null)
-        throw new TypeError(`The input of ${about.name} must be an object`)
-      const unknown = Object.keys(input).find((name) => !Object.hasOwn(properties, name))
-      if (unknown !== undefined) {
-        throw new TypeError(`${about.name} has no argument ${unknown}; it takes ${Object.keys(properties).join(', ')}`)
-      }
-      return run({ ...input, ...expect.options(context) } as Options)
+      const corrections = new Set<string>()
+      const options = { ...normalizeArguments(input, signature), ...expect.options(context), corrections }
+      const text = await run(options as Options)
+      // The tools that read report the corrections themselves, within their budget of bytes.
+      return about.readOnly ? text : text + closingLine(corrections)
     },
   }
 }
@@ -67,6 +61,8 @@ function define<Options>({ required, optional, run, ...about }: Definition<Optio
 const text = (description: string): PropertySchema => ({ type: 'string', description })
 const flag = (description: string): PropertySchema => ({ type: 'boolean', description })
 const count = (minimum: number, description: string): PropertySchema => ({ type: 'integer', minimum, description })
+const TEXTS: PropertySchema['type'] = ['string', 'array']
+const texts = (description: string): PropertySchema => ({ type: TEXTS, items: { type: 'string' }, description })
 
 const FILE = text('The file, relative to the workspace.')
 const ENCODING = text('Only if a file is not UTF-8 and was misread: its encoding, such as windows-1252.')
@@ -75,25 +71,25 @@ const SEARCH_PROPERTIES = {
   exclude: text('A glob of paths to leave out.'),
   gitignore: flag('Set to false to include files that git ignores.'),
   includeNodeModules: flag('Look inside node_modules.'),
-  limit: count(1, 'The most results to return. Default: 100.'),
-  offset: count(0, "Results to pass over. The last line of a page gives the next page's."),
+  limit: count(1, 'The most results. Default: 100.'),
+  offset: count(0, 'Results to skip, for the next page.'),
 }
+const LOOSE_MATCH = 'The match was loose: the file differs in whitespace, quotes, dashes or accents.'
 
 export const tools: readonly Tool[] = [
   define<FindFilesOptions>({
     name: 'find_files',
-    description:
-      'List the files and folders whose paths match a glob, one per line, relative to the workspace. ' +
-      'Folders end in "/". A last line in brackets says what was left out and how to get it.',
+    description: 'List the files and folders whose paths match a glob. Folders end in "/".',
     readOnly: true,
     required: {
       pattern: text('A glob, such as "*.{ts,tsx}" or "src/**/test_*.py". Without "/" it matches at any depth.'),
     },
     optional: {
-      path: text('The folder to look in. Default: the whole workspace.'),
+      path: texts('The folders to look in. Default: the whole workspace.'),
       sortByMtime: flag('List the most recently changed first.'),
       ...SEARCH_PROPERTIES,
     },
+    unlisted: { hidden: 'boolean' },
     run: async (options) => (await findFiles(options)).text,
   }),
   define<SearchFilesOptions>({
@@ -104,7 +100,7 @@ export const tools: readonly Tool[] = [
     readOnly: true,
     required: { pattern: text('A regular expression, or plain text with `literal`.') },
     optional: {
-      path: text('The folder or file to search. Default: the whole workspace. One file shows all of its matches.'),
+      path: texts('The folders or files to search. Default: the whole workspace. A named file shows all its matches.'),
       glob: text('Search only files that match this glob, such as "*.ts".'),
       type: text('Search only one kind of file, such as js, py or rust.'),
       literal: flag('Take the pattern as plain text.'),
@@ -118,7 +114,17 @@ export const tools: readonly Tool[] = [
       maxColumns: count(1, 'Characters to show from one line. Default: 300.'),
       ...SEARCH_PROPERTIES,
     },
+    unlisted: { contextBefore: 'integer', contextAfter: 'integer', smartCase: 'boolean', hidden: 'boolean' },
     run: async (options) => (await searchFiles(options)).text,
+  }),
+  define<ReadFileOptions>({
+    name: 'read_file',
+    description: 'Read a file, as "12:line", or list a folder. A last line in brackets says how to get the rest.',
+    readOnly: true,
+    required: { path: text('The file or folder, relative to the workspace.') },
+    optional: { offset: count(1, 'The first line. Default: 1.'), limit: count(1, 'The most lines.') },
+    unlisted: { endLine: 'integer', viewRange: TEXTS, encoding: 'string' },
+    run: readFile,
   }),
   define<WriteFileOptions>({
     name: 'write_file',
@@ -135,33 +141,36 @@ export const tools: readonly Tool[] = [
   }),
   define<ReplaceInFileOptions>({
     name: 'replace_in_file',
-    description: 'Replace exact text in a file. It fails, and changes nothing, unless the text occurs exactly once.',
+    description: 'Replace text in a file. It fails, and changes nothing, unless the text occurs exactly once.',
     readOnly: false,
     required: {
       path: FILE,
-      oldText: text('The text to replace, with its whitespace, and enough around it to be unique. Not a pattern.'),
+      oldText: text('The text to replace, without line numbers, and enough around it to be unique. Not a pattern.'),
       newText: text('The text to put in its place.'),
     },
     optional: { all: flag('Replace every occurrence.'), encoding: ENCODING },
     async run(options) {
-      const { path, replacements } = await replaceInFile(options)
-      return `Replaced ${replacements} ${replacements === 1 ? 'occurrence' : 'occurrences'} in ${shownName(path)}.`
+      const { path, replacements, loose } = await replaceInFile({ ...options, tolerant: true })
+      if (options.oldText === options.newText) return `Nothing changed in ${shownName(path)}: newText equals oldText.`
+      if (loose) options.corrections?.add(LOOSE_MATCH)
+      return `Replaced ${counted(replacements, 'occurrence')} in ${shownName(path)}.`
     },
   }),
   define<ApplyPatchOptions>({
     name: 'apply_patch',
     description:
-      'Apply a unified diff that adds, changes, deletes or renames files. If any part does not fit, no file changes.',
+      'Apply a patch that adds, changes, deletes or renames files. If any part does not fit, no file changes.',
     readOnly: false,
     required: {
       patch: text(
-        'A diff as git prints it: "--- a/path", "+++ b/path", then hunks such as "@@ -10,3 +10,4 @@", with some ' +
-          'lines of context. /dev/null stands for the missing side of an added or deleted file.',
+        'A unified diff ("--- a/path", "+++ b/path", then "@@" hunks with some context; /dev/null is the missing ' +
+          'side of an added or deleted file), or the "*** Begin Patch" format.',
       ),
     },
     optional: { encoding: ENCODING },
     async run(options) {
-      const { files } = await applyPatch(options)
+      const { files } = await applyPatch({ ...options, tolerant: true })
+      if (files.some(({ loose }) => loose)) options.corrections?.add(LOOSE_MATCH)
       const lines = files.map(
         ({ action, from, path }) => `${action} ${from ? `${shownName(from)} to ` : ''}${shownName(path)}`,
       )
@@ -184,6 +193,7 @@ export const tools: readonly Tool[] = [
     optional: { overwrite: flag('Replace a file that is at the new path.') },
     async run(options) {
       const { from, to } = await renamePath(options)
+      if (from === to) return `Nothing changed: both paths are ${shownName(to)}.`
       return `Renamed ${shownName(from)} to ${shownName(to)}.`
     },
   }),

@@ -16,13 +16,13 @@ export interface DeletePathResult {
 
 /** Deletes a file, a folder or a link. What a link points to stays. */
 export async function deletePath(options: DeletePathOptions): Promise<DeletePathResult> {
-  const { cwd } = expect.options(options)
+  expect.options(options)
   const path = expect.path('path', options.path)
   const recursive = expect.flag('recursive', options.recursive)
 
-  return mutate(cwd, async (workspace, transaction) => {
+  return mutate(options, async (workspace, transaction) => {
     const place = await workspace.locateExisting(path, { follow: false })
-    if (place.name === '.') throw failure('EINVAL', 'The workspace itself cannot be deleted', path)
+    if (workspace.isRoot(place.real)) throw failure('EINVAL', 'The workspace itself cannot be deleted', path)
     await transaction.erase(place, { recursive }).catch((error: unknown) => {
       if (recursive || !hasCode(error, 'ENOTEMPTY', 'EEXIST')) throw error
       throw failure(

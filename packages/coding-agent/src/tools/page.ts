@@ -24,11 +24,13 @@ export interface Page {
   skipped: Skipped[]
 }
 
+export const DEFAULT_MAX_BYTES = 16_384
+
 export function pageOptions(options: PageOptions): Required<PageOptions> {
   return {
     offset: expect.count('offset', options.offset ?? 0, 0),
     limit: expect.count('limit', options.limit ?? 100, 1),
-    maxBytes: expect.count('maxBytes', options.maxBytes ?? 16_384, 1),
+    maxBytes: expect.count('maxBytes', options.maxBytes ?? DEFAULT_MAX_BYTES, 1),
   }
 }
 

@@ -3,6 +3,7 @@ import { failure } from '../errors.js'
 import * as expect from '../expect.js'
 import type { WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
+import { caselessKey, namesFolder } from '../workspace/paths.js'
 import type { Place } from '../workspace/workspace.js'
 
 export interface RenamePathOptions extends WorkspaceOptions {
@@ -21,25 +22,28 @@ export interface RenamePathResult {
 
 /** Moves a file, a folder or a link, and makes the new parent folders. */
 export async function renamePath(options: RenamePathOptions): Promise<RenamePathResult> {
-  const { cwd } = expect.options(options)
+  expect.options(options)
   const fromPath = expect.path('from', options.from)
   const toPath = expect.path('to', options.to)
   const overwrite = expect.flag('overwrite', options.overwrite)
 
-  return mutate(cwd, async (workspace, transaction) => {
-    const to = await workspace.locate(toPath, { follow: false })
+  return mutate(options, async (workspace, transaction) => {
+    let to = await workspace.locate(toPath, { follow: false })
     const from = await workspace.locateExisting(fromPath, { follow: false })
+    // The purpose may be to replace a name with its lookalike, such as a decomposed accent with a composed one.
+    if (from.real === to.real)
+      to = await workspace.locate(await workspace.spell(toPath), { follow: false, exact: true })
     const result = { from: from.name, to: to.name }
     if (from.real === to.real) return result
-    if (from.name === '.' || to.name.startsWith(`${from.name}/`)) {
+    if (workspace.isRoot(from.real) || to.name.startsWith(`${from.name}/`)) {
       throw failure('EINVAL', `${from.name} cannot be moved into itself`, from.name)
     }
-    if (!from.stats.isDirectory() && (toPath.endsWith('/') || to.stats?.isDirectory())) {
+    if (!from.stats.isDirectory() && (namesFolder(await workspace.spell(toPath)) || to.stats?.isDirectory())) {
       throw failure('EISDIR', `${toPath} is a folder; \`to\` must be the file's whole new path`, toPath)
     }
     const isOneFile = to.stats !== undefined && (await isSameFile(from, to))
     // Where names ignore case or composition, `README` is found although only `readme` is there.
-    const isTaken = to.stats !== undefined && !(isOneFile && folded(from) === folded(to))
+    const isTaken = to.stats !== undefined && !(isOneFile && caselessKey(from.name) === caselessKey(to.name))
     if (isTaken && !overwrite) {
       throw failure('EEXIST', `${to.name} already exists; set \`overwrite\` to replace it`, to.name)
     }
@@ -52,10 +56,6 @@ export async function renamePath(options: RenamePathOptions): Promise<RenamePath
     else await transaction.move(from, to)
     return result
   })
-}
-
-function folded({ name }: Place): string {
-  return name.normalize().toLowerCase()
 }
 
 async function isSameFile(...places: [Place, Place]): Promise<boolean> {

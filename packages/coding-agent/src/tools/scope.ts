@@ -23,7 +23,7 @@ export class ToolScope {
 
   /** `globs` are refused if they aim outside the workspace. */
   static async open(options: ToolScopeOptions, globs: unknown): Promise<ToolScope> {
-    const workspace = await Workspace.open(options.cwd)
+    const workspace = await Workspace.open(options)
     const path = expect.path('path', expect.text('path', options.path ?? '') || '.')
     const place = await workspace.locateExisting(path, { follow: true })
     for (const glob of [globs].flat()) {

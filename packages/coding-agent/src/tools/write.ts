@@ -1,10 +1,10 @@
-import { sep } from 'node:path'
 import { LineEnds } from '../edit/line-ends.js'
 import { decodeFile, encodeFile, expectFaithful, type TextFile } from '../edit/text-file.js'
 import { failure, hasCode } from '../errors.js'
 import * as expect from '../expect.js'
 import type { EncodingOption, WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
+import { namesFolder } from '../workspace/paths.js'
 import { expectFile, readBytes } from '../workspace/read.js'
 import type { Place } from '../workspace/workspace.js'
 
@@ -26,14 +26,18 @@ const NEW_FILE: TextFile = { text: '', encoding: 'utf-8', hasBom: false, isFaith
 
 /** Creates or replaces a file, and makes its parent folders. */
 export async function writeFile(options: WriteFileOptions): Promise<WriteFileResult> {
-  const { cwd, encoding } = expect.options(options)
+  const { encoding } = expect.options(options)
   const path = expect.path('path', options.path)
   const content = options.content instanceof Uint8Array ? options.content : expect.text('content', options.content)
 
-  return mutate(cwd, async (workspace, transaction) => {
+  return mutate(options, async (workspace, transaction) => {
     const place = await workspace.locate(path, { follow: true })
-    if (path.endsWith('/') || path.endsWith(sep)) throw failure('EISDIR', `${path} names a folder`, path)
+    if (namesFolder(await workspace.spell(path))) throw failure('EISDIR', `${path} names a folder`, path)
     expectFile(place)
+    if (await workspace.toolkit?.history.hasChanged(place.real)) {
+      const message = `${place.name} has changed since you last read it. Read it again, so that the change is not lost.`
+      throw failure('ERR_FILE_CHANGED', message, place.name)
+    }
     const bytes = typeof content === 'string' ? await encodeLikeFile(place, content, encoding) : content
     await transaction.write(place, bytes)
     return { path: place.name, created: !place.stats, bytes: bytes.length }
@@ -42,7 +46,7 @@ export async function writeFile(options: WriteFileOptions): Promise<WriteFileRes
 
 async function encodeLikeFile(place: Place, content: string, encoding: string | undefined): Promise<Buffer> {
   const file = place.stats ? await decodeFile(place, await readBytes(place), encoding).catch(ifBinary) : NEW_FILE
-  // These stand for bytes that the writer could not read, and would take their place.
+  // U+FFFD in the content is likely a copy of bytes that could not be decoded, and writing it would destroy them.
   if (content.includes('\ufffd')) expectFaithful(file, place.name)
   return encodeFile(new LineEnds(file.text).adapt(file.text, content), file, place.name)
 }

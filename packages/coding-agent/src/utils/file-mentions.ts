@@ -55,17 +55,17 @@ export async function completeFileMention(
   const { path: typed } = splitRange(expect.text('query', query).replace(/^@|"/g, ''))
   let wanted = withSlashes(typed).replace(/^(?:\.\/)+/, '')
   if (isAbsolute(wanted) || wanted.split('/').includes('..')) {
-    wanted = (await (await Workspace.open(cwd)).locate(wanted, { follow: false })).name.replace(/^\.$/, '')
+    wanted = (await (await Workspace.open(options)).locate(wanted, { follow: false })).name.replace(/^\.$/, '')
   }
   return (await fuzzyFind({ ...SCOPE, path: cwd, query: wanted, maxResults, positions: true, signal })).matches
 }
 
 /** Finds and reads what each mention in `text` refers to. A mention that fails is a result, and not an error. */
 export async function resolveFileMentions(text: string, options: ResolveFileMentionsOptions): Promise<FileMention[]> {
-  const { cwd, maxBytes, signal } = expect.options(options)
+  const { maxBytes, signal } = expect.options(options)
   const reading = { maxBytes: expect.count('maxBytes', maxBytes ?? 65_536, 0), signal }
   const mentions = extractFileMentions(text)
-  const workspace = await Workspace.open(cwd)
+  const workspace = await Workspace.open(options)
   const resolved: FileMention[] = []
   for (const mention of mentions) {
     const outcome = await resolve(workspace, mention, reading).catch((error: unknown) => {

@@ -8,3 +8,14 @@ export function cutToBytes(text: string, maxBytes: number): string {
 export function shownName(path: string): string {
   return /^"|\p{Cc}/u.test(path) ? JSON.stringify(path) : path
 }
+
+/** `1 file`, `2 files`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`
+}
+
+/** The last line of a tool's answer, with its line break, or nothing if there is nothing to say. */
+export function closingLine(notes: Iterable<string>): string {
+  const sentences = [...notes]
+  return sentences.length > 0 ? `\n[${sentences.join(' ')}]` : ''
+}

@@ -1,33 +1,35 @@
-/** The only module that changes the disk. A tool built on `mutate` is confined, atomic, and seen by the cache. */
+/** The only module that changes the disk. A tool built on `mutate` obeys the access rules, is atomic, and is seen by the cache. */
 
 import { randomUUID } from 'node:crypto'
 import { constants, type Stats } from 'node:fs'
 import * as fs from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { failure, hasCode, ifMissing } from '../errors.js'
+import type { WorkspaceOptions } from '../options.js'
 import {
   invalidateFsScanAfterDelete,
   invalidateFsScanAfterRename,
   invalidateFsScanAfterWrite,
 } from '../tools/fs-cache-invalidation.js'
+import { retryIfInUse } from './windows.js'
 import { type Place, Workspace } from './workspace.js'
 
-let lastInLine: Promise<unknown> = Promise.resolve()
+let queueTail: Promise<unknown> = Promise.resolve()
 
 /**
  * Runs `body` as one change: if it throws, its steps are undone. Changes run one at a time, in the order of the calls,
  * because a model sends several edits of one file at once and each must read what the last one wrote.
  */
 export function mutate<Result>(
-  cwd: string,
+  options: WorkspaceOptions,
   body: (workspace: Workspace, transaction: Transaction) => Promise<Result>,
 ): Promise<Result> {
-  const result = lastInLine.then(async () => {
-    const workspace = await Workspace.open(cwd)
+  const result = queueTail.then(async () => {
+    const workspace = await Workspace.open(options)
     const transaction = new Transaction(workspace)
     return transaction.run(() => body(workspace, transaction))
   })
-  lastInLine = result.catch(() => {})
+  queueTail = result.catch(() => {})
   return result
 }
 
@@ -42,6 +44,8 @@ export class Transaction {
   readonly #workspace: Workspace
   readonly #undo: (() => Promise<unknown>)[] = []
   readonly #invalidations: (() => void)[] = []
+  /** Updates of the toolkit's history, which must not be made unless the whole change succeeds. */
+  readonly #records: (() => unknown)[] = []
   /** What was removed or replaced stays under a hidden name until the whole change has succeeded. */
   readonly #backups = new Set<string>()
   readonly #mayBeEmpty = new Set<string>()
@@ -53,7 +57,7 @@ export class Transaction {
   async run<Result>(body: () => Promise<Result>): Promise<Result> {
     try {
       const result = await body()
-      await this.#tidy()
+      await this.#cleanUp()
       return result
     } catch (error) {
       await this.#rollBack(error)
@@ -66,6 +70,10 @@ export class Transaction {
 
   /** Replaces the file that `place` was found to hold, or creates one where nothing is. */
   async write(place: Place, bytes: Uint8Array, { like = place.stats, executable }: WriteOptions = {}): Promise<void> {
+    await this.#workspace.expectChangeable(place)
+    const history = this.#workspace.toolkit?.history
+    const wasChanged = (await history?.hasChanged(place.real)) ?? false
+    this.#records.push(() => history?.recordWrite(place.real, bytes, wasChanged))
     // Renaming over a read-only file would succeed, which is not what its owner meant.
     if (place.stats) await fs.open(place.real, constants.O_WRONLY).then((file) => file.close())
     await this.#put(place, async (temporary) => {
@@ -82,6 +90,7 @@ export class Transaction {
 
   /** As `write`, for a symbolic link. */
   async link(place: Place, target: string): Promise<void> {
+    await this.#workspace.expectChangeable(place)
     // A backup by hard link would follow the old link on macOS.
     if (place.stats) await this.#setAside(place.real)
     await this.#put({ ...place, stats: undefined }, (temporary) => fs.symlink(target, temporary))
@@ -89,44 +98,59 @@ export class Transaction {
 
   /** Removes a file or a link and, as git does, the folders that this leaves empty. */
   async remove(place: Place): Promise<void> {
-    this.#invalidations.push(() => invalidateFsScanAfterDelete(place.real))
+    await this.#prepareRemoval(place)
     await this.#setAside(place.real)
     for (const folder of this.#workspace.foldersAbove(place.real)) this.#mayBeEmpty.add(folder)
   }
 
   /** Removes anything, for good. It cannot be undone, so it must be the last step. */
   async erase(place: Place, { recursive }: { recursive: boolean }): Promise<void> {
-    this.#invalidations.push(() => invalidateFsScanAfterDelete(place.real))
-    if (!place.stats?.isDirectory()) await fs.unlink(place.real)
-    else await (recursive ? fs.rm(place.real, { recursive }) : fs.rmdir(place.real))
+    await this.#prepareRemoval(place)
+    if (!place.stats?.isDirectory()) await unlink(place.real)
+    else await (recursive ? fs.rm(place.real, { recursive, maxRetries: 3 }) : fs.rmdir(place.real))
   }
 
   /** Moves anything, over what is at `to`. It cannot be undone, so it must be the last step. */
   async move(from: Place, to: Place): Promise<void> {
+    await this.#workspace.expectChangeable(from)
+    await this.#workspace.expectChangeable(to)
+    await this.#workspace.expectContentsChangeable(from, to)
+    const history = this.#workspace.toolkit?.history
+    this.#records.push(
+      () => history?.recordMove(to.real),
+      () => history?.recordMove(from.real, to.real),
+    )
     this.#invalidations.push(() => invalidateFsScanAfterRename(from.real, to.real))
     await this.#makeFolders(to)
-    await fs.rename(from.real, to.real)
+    await rename(from.real, to.real)
+  }
+
+  async #prepareRemoval(place: Place): Promise<void> {
+    await this.#workspace.expectChangeable(place)
+    await this.#workspace.expectContentsChangeable(place)
+    this.#records.push(() => this.#workspace.toolkit?.history.recordMove(place.real))
+    this.#invalidations.push(() => invalidateFsScanAfterDelete(place.real))
   }
 
   async #put(place: Place, make: (temporary: string) => Promise<void>): Promise<void> {
     this.#invalidations.push(() => invalidateFsScanAfterWrite(place.real))
-    if (!place.stats) await this.#makeRoom(place)
+    if (!place.stats) await this.#prepareCreation(place)
     const temporary = hiddenSibling(place.real)
-    this.#undo.push(() => fs.unlink(temporary).catch(ifMissing))
+    this.#undo.push(() => unlink(temporary).catch(ifMissing))
     await make(temporary)
     const backup = place.stats && (await this.#backUp(place))
-    await fs.rename(temporary, place.real)
-    this.#undo.push(() => (backup ? fs.rename(backup, place.real) : fs.unlink(place.real)))
+    await rename(temporary, place.real)
+    this.#undo.push(() => (backup ? rename(backup, place.real) : unlink(place.real)))
   }
 
-  async #makeRoom(place: Place): Promise<void> {
+  async #prepareCreation(place: Place): Promise<void> {
     await this.#makeFolders(place)
     if (!(await fs.lstat(place.real).catch(ifMissing))) return
     if (!(await this.#isEmptiedFolder(place.real))) throw failure('EEXIST', `${place.name} already exists`, place.name)
     await this.#setAside(place.real)
   }
 
-  /** One at a time, so that a link made since `place` was located is never passed through. */
+  /** Makes the parent folders one at a time, so that a link made since `place` was located is never passed through. */
   async #makeFolders(place: Place): Promise<void> {
     for (const folder of this.#workspace.foldersAbove(place.real).reverse()) {
       const stats = await fs.lstat(folder).catch(ifMissing)
@@ -149,9 +173,9 @@ export class Transaction {
 
   async #setAside(path: string): Promise<void> {
     const backup = hiddenSibling(path)
-    await fs.rename(path, backup)
+    await rename(path, backup)
     this.#backups.add(backup)
-    this.#undo.push(() => fs.rename(backup, path))
+    this.#undo.push(() => rename(backup, path))
   }
 
   /** Unlike `#setAside`, it leaves the file in place, so that no reader finds it missing. */
@@ -159,14 +183,15 @@ export class Transaction {
     const backup = hiddenSibling(real)
     await fs.link(real, backup).catch(() => fs.copyFile(real, backup, constants.COPYFILE_EXCL))
     this.#backups.add(backup)
-    this.#undo.push(() => fs.unlink(backup).catch(ifMissing))
+    this.#undo.push(() => unlink(backup).catch(ifMissing))
     return backup
   }
 
   /** The change is made by now, so nothing here may fail it. */
-  async #tidy(): Promise<void> {
+  async #cleanUp(): Promise<void> {
     for (const backup of this.#backups) await fs.rm(backup, { recursive: true, force: true }).catch(() => {})
     for (const folder of [...this.#mayBeEmpty].sort().reverse()) await fs.rmdir(folder).catch(() => {})
+    for (const record of this.#records) await Promise.resolve(record()).catch(() => {})
   }
 
   async #rollBack(cause: unknown): Promise<void> {
@@ -182,7 +207,15 @@ export class Transaction {
   }
 }
 
-/** In the same folder, since a rename is atomic only within one file system. */
+function rename(from: string, to: string): Promise<void> {
+  return retryIfInUse(() => fs.rename(from, to))
+}
+
+function unlink(path: string): Promise<void> {
+  return retryIfInUse(() => fs.unlink(path))
+}
+
+/** A temporary name in the same folder, since a rename is atomic only within one file system. */
 function hiddenSibling(path: string): string {
   return join(dirname(path), `.pi-${randomUUID()}.tmp`)
 }

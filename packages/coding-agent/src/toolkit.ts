@@ -1,0 +1,72 @@
+/** The tools and the mentions of one conversation, bound to its folders, its rules and its memory. */
+
+import { statSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { configureFsScanCache, type FuzzyFindMatch } from '@pi/natives'
+import { failure } from './errors.js'
+import * as expect from './expect.js'
+import { type Tool, type ToolContext, tools } from './tools/definitions.js'
+import { completeFileMention, type FileMention, resolveFileMentions } from './utils/file-mentions.js'
+import { parseDenyGlobs } from './workspace/deny-list.js'
+import { History } from './workspace/history.js'
+
+export interface ToolkitOptions {
+  /** The workspace. Paths are relative to it. */
+  cwd: string
+  /** More folders that may be used. Paths in them are shown absolute. */
+  roots?: string[]
+  /** Globs that no tool, mention or completion may list, read or change. They apply in every root, in any case. */
+  deny?: string[]
+  /** More names of ignore files, such as `.agentignore`. */
+  ignoreFiles?: string[]
+  /** Leave the editing tools out. Default: false. */
+  readOnly?: boolean
+}
+
+export type ToolkitToolContext = Pick<ToolContext, 'signal' | 'timeoutMs' | 'maxBytes'>
+
+export interface ToolkitTool extends Omit<Tool, 'run'> {
+  /** Takes the model's arguments as they came, and resolves to the text to hand back. */
+  run(input: unknown, context?: ToolkitToolContext): Promise<string>
+}
+
+export interface Toolkit {
+  tools: readonly ToolkitTool[]
+  /** Ranks paths for what has been typed after an `@`, with the files that the conversation has used first. */
+  completeFileMention(query: string, options?: { limit?: number; signal?: AbortSignal }): Promise<FuzzyFindMatch[]>
+  /** Finds and reads what each mention in `text` refers to. An attached file counts as read. */
+  resolveFileMentions(text: string, options?: { maxBytes?: number; signal?: AbortSignal }): Promise<FileMention[]>
+}
+
+/** Makes the toolkit for one conversation with a model. It throws if a folder is missing or a glob is invalid. */
+export function createToolkit(options: ToolkitOptions): Toolkit {
+  const cwd = existingFolder(resolve(expect.options(options).cwd))
+  const toolkit = {
+    roots: expect.paths('roots', options.roots).map((root) => existingFolder(resolve(cwd, root))),
+    deny: parseDenyGlobs(expect.paths('deny', options.deny)),
+    ignoreFiles: expect.paths('ignoreFiles', options.ignoreFiles),
+    history: new History(),
+  }
+  const readOnly = expect.flag('readOnly', options.readOnly)
+  configureFsScanCache({ freshness: 'live' }, { unlessChosen: true })
+
+  const bind = (tool: Tool): ToolkitTool => ({
+    ...tool,
+    run(input, context) {
+      const { signal, timeoutMs, maxBytes } = context ?? {}
+      return tool.run(input, { signal, timeoutMs, maxBytes, cwd, toolkit })
+    },
+  })
+  return {
+    tools: tools.filter((tool) => tool.readOnly || !readOnly).map(bind),
+    completeFileMention: (query, given) => completeFileMention(query, { ...given, cwd, toolkit }),
+    resolveFileMentions: (text, given) => resolveFileMentions(text, { ...given, cwd, toolkit }),
+  }
+}
+
+function existingFolder(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false })
+  if (!stats) throw failure('ENOENT', `The folder ${path} does not exist`, path)
+  if (!stats.isDirectory()) throw failure('ENOTDIR', `${path} is not a folder`, path)
+  return path
+}
