@@ -12,9 +12,12 @@ pub enum Error {
     /// An option has a value that means nothing. `problem` continues a sentence that starts with its name.
     #[error("{option} {problem}")]
     InvalidOption { option: &'static str, problem: String },
-    /// A glob or regex cannot be used. `problem` also shows the way out.
+    /// A glob cannot be used. `problem` also says what to write instead.
     #[error("Cannot use the pattern `{pattern}`: {problem}")]
     InvalidPattern { pattern: String, problem: String },
+    /// The same for a regex. Programs written for `@oh-my-pi/pi-natives` recognise the message by its first words.
+    #[error("Regex error in the pattern `{pattern}`: {problem}")]
+    InvalidRegex { pattern: String, problem: String },
     /// The message names the limit.
     #[error("{0}")]
     LimitExceeded(String),
@@ -43,7 +46,7 @@ impl Error {
         match self {
             Self::Io { code, .. } => code,
             Self::InvalidOption { .. } => "ERR_INVALID_ARG_VALUE",
-            Self::InvalidPattern { .. } => "ERR_INVALID_PATTERN",
+            Self::InvalidPattern { .. } | Self::InvalidRegex { .. } => "ERR_INVALID_PATTERN",
             Self::LimitExceeded(_) => "ERR_LIMIT_EXCEEDED",
             Self::BinaryFile { .. } => "ERR_BINARY_FILE",
             Self::Cancelled => "ABORT_ERR",

@@ -1,13 +1,14 @@
-//! Signatures: a few hundred bytes per file that let a grep skip it unread.
+//! Signatures: an n-gram Bloom filter of a few hundred bytes for each file, which lets a grep skip the file unread.
 //!
 //! A [`Signer`] records which *grams*, runs of four bytes, a text holds. A [`Query`] knows the grams that any match of
-//! a regex must hold. Grams share bits, so a signature can only ever rule a file out.
+//! a regex must hold. The filter has one hash function, whose value for a gram is its *slot*. Grams share bits, so a
+//! signature can prove that a file has no match, but never that it has one.
 //!
 //! # Format
 //!
 //! Bytes are *folded* first: an ASCII letter, a digit, `_` or a byte above 127 loses bit `0x20`, and any other byte
 //! becomes `0x20`, a *separator*. Three separators precede the text. A gram `g`, read as a little-endian `u32`, has the
-//! *slot* `(g * 0x9E3779B1 mod 2^32) >> 17`, unless it holds two separators or more.
+//! slot `(g * 0x9E3779B1 mod 2^32) >> 17`, unless it holds two separators or more.
 //!
 //! A text is cut after line ends into *blocks*, so that a large one does not set every bit; most texts are one block.
 //! Each block has a *bitset* of `n` bytes, where `n` is a multiple of 8 from 8 to 4,096. For slot 0, and the slot of
@@ -21,8 +22,8 @@
 //! | odd | any other | 1 if the text is all ASCII, else 0; then for each block, `n` as a little-endian `u16` and the bitset |
 
 mod format;
-mod need;
 mod query;
+mod requirement;
 mod signer;
 mod table;
 #[cfg(test)]

@@ -3,20 +3,20 @@
 use regex_syntax::hir::Hir;
 
 use super::format::{Bitset, Blocks};
-use super::need::Need;
+use super::requirement::Requirement;
 use crate::util::prefetch::prefetch;
 
 /// An average signature spans fewer cache lines than this.
 const MAX_PREFETCHES: usize = 16;
 
-/// After this many slots, few candidates are left.
-const MAX_SIFTED_SLOTS: usize = 6;
+/// The slots that are tested across a whole batch of signatures. After so many, few candidates are left.
+const MAX_BATCHED_SLOTS: usize = 6;
 
-/// What a regex needs of a file's signature.
+/// Tells from the signature of a text whether a regex may match in it.
 pub(crate) struct Query {
-    /// For ASCII texts. It is the stricter: there, a `k` that ignores case cannot be the Kelvin sign.
-    ascii: Need,
-    unicode: Need,
+    /// The requirement for ASCII texts is stricter: in those, a `k` that ignores case cannot be the Kelvin sign.
+    ascii: Requirement,
+    unicode: Requirement,
     multiline: bool,
     prefetched: Vec<u16>,
 }
@@ -24,7 +24,7 @@ pub(crate) struct Query {
 impl Query {
     /// `None` if the regex can rule out no file. Unless `multiline`, each match must lie within one line.
     pub fn new(hir: &Hir, multiline: bool) -> Option<Self> {
-        let (ascii, unicode) = (Need::of(hir, true, multiline), Need::of(hir, false, multiline));
+        let (ascii, unicode) = (Requirement::of(hir, true, multiline), Requirement::of(hir, false, multiline));
         let prefetched = ascii.first_slots().into_iter().take(MAX_PREFETCHES).collect();
         (!ascii.is_trivial() || !unicode.is_trivial()).then_some(Self { ascii, unicode, multiline, prefetched })
     }
@@ -41,7 +41,7 @@ impl Query {
     /// Keeps the candidates whose signatures may match. It tests one slot at a time in all of them, so that the loads
     /// overlap and each slot is read only in those that the earlier ones left.
     pub fn keep_possible<T: Copy>(&self, candidates: &mut Vec<(T, &[u8])>) {
-        for &slot in self.ascii.slots().iter().take(MAX_SIFTED_SLOTS) {
+        for &slot in self.ascii.slots().iter().take(MAX_BATCHED_SLOTS) {
             for (_, signature) in candidates.iter() {
                 prefetch(Bitset::new(signature).map_or(&signature[0], |bitset| bitset.byte(slot)));
             }
@@ -69,11 +69,11 @@ impl Query {
     }
 
     fn may_match_blocks(&self, blocks: &Blocks) -> bool {
-        let need = if blocks.ascii { &self.ascii } else { &self.unicode };
+        let requirement = if blocks.ascii { &self.ascii } else { &self.unicode };
         if self.multiline {
-            need.holds(&|slot| blocks.iter().any(|bitset| bitset.has(slot)))
+            requirement.holds(&|slot| blocks.iter().any(|bitset| bitset.has(slot)))
         } else {
-            blocks.iter().any(|bitset| need.holds(&|slot| bitset.has(slot)))
+            blocks.iter().any(|bitset| requirement.holds(&|slot| bitset.has(slot)))
         }
     }
 }

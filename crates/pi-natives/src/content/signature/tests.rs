@@ -61,6 +61,9 @@ const ATOMS: &[(&str, &[&str])] = &[
     (r"(?-u:[\xC3a][\xA9b])", &["é", "ab"]),
     (r"(?:\b|\B)", &[""]),
     (r"\B", &[""]),
+    (r"\b", &[""]),
+    (r"\b{start-half}", &[""]),
+    ("^", &[""]),
     ("(?:^|$|)", &[""]),
 ];
 
@@ -190,6 +193,9 @@ fn rules_out_texts_that_lack_what_the_regex_needs() {
         for multiline in [false, true] {
             assert!(!passes(&parse(pattern), multiline, &sign([source, ending].concat())), "{pattern}");
         }
+    }
+    for short_word in [r"\bock", "^pen", r"\<nec"] {
+        assert!(!passes(&parse(short_word), false, &sign(source)), "{short_word}");
     }
     assert!(!passes(&parse("é"), false, &sign(source)));
     assert!(!passes(&parse("anything"), false, &sign("")));

@@ -4,6 +4,7 @@
 //! searches the `file` if not, `signing` it on the way. Under `'live'`, `sift` rules out many files at once. `merge`
 //! puts the outcomes in path order, and `tally` counts them and stops at the limit.
 
+mod as_text;
 mod file;
 mod file_types;
 mod memory;
@@ -17,7 +18,6 @@ mod tree;
 mod worker;
 
 use std::io::ErrorKind;
-use std::ops::Range;
 use std::path::Path;
 
 use self::file::FileSearcher;
@@ -26,36 +26,14 @@ use self::file_types::TypeFilter;
 pub use self::options::{GrepMode, GrepOptions};
 use self::pattern::Pattern;
 use self::tally::Tally;
+pub use self::tally::{GrepFile, GrepResult};
 use crate::content::text::{Encoding, parse_encoding};
 use crate::fs_cache::ScanCache;
-use crate::search::scope::{Needs, Reach, Report, Scope, ScopeOptions};
+use crate::search::scope::{Needs, Reach, Scope, ScopeOptions};
 use crate::sys::{self, Kind, Links};
 use crate::util::cancel::Cancel;
 use crate::util::error::{Error, Result};
 use crate::util::paths;
-
-/// A file that has rows in the result.
-#[derive(Debug)]
-pub struct GrepFile {
-    /// Relative to the root; absolute if the root is this file.
-    pub path: String,
-    pub matches: FileMatches,
-    /// Which of its rows are in the result. Outside content mode, the file itself is the one row.
-    pub rows: Range<usize>,
-}
-
-#[derive(Debug, Default)]
-pub struct GrepResult {
-    pub files: Vec<GrepFile>,
-    /// Matching lines; files, if only those were asked for.
-    pub total_matches: usize,
-    pub files_with_matches: usize,
-    /// Files in scope, whether read or ruled out.
-    pub files_searched: usize,
-    /// The pattern as searched, if it had to be mended.
-    pub pattern_used: Option<String>,
-    pub report: Report,
-}
 
 /// A call's options, checked and compiled.
 struct Request<'a> {
@@ -73,6 +51,10 @@ impl Request<'_> {
 }
 
 pub fn grep(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel: &Cancel) -> Result<GrepResult> {
+    as_text::search_or_retry(options, |options| search(cache, scope, options, cancel))
+}
+
+fn search(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel: &Cancel) -> Result<GrepResult> {
     let request = Request {
         types: options.file_type.as_deref().map(TypeFilter::new).transpose()?,
         encoding: options.encoding.as_deref().map(parse_encoding).transpose()?,

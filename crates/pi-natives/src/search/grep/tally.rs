@@ -1,12 +1,38 @@
-//! Makes the result from the outcomes of files, which it must be given in path order.
+//! Builds the result of a grep from the outcomes of its files, and applies `offset` and the limits on rows.
+
+use std::ops::Range;
 
 use super::file::{FileMatches, Outcome};
-use super::{GrepFile, GrepMode, GrepOptions, GrepResult};
+use super::options::{GrepMode, GrepOptions};
+use crate::search::scope::Report;
 use crate::util::error::Result;
 use crate::util::limits;
 use crate::util::skipped::{self, Skipped};
 
-/// What is said about the files so far, beside their rows.
+/// A file that has rows in the result.
+#[derive(Debug)]
+pub struct GrepFile {
+    /// Relative to the root; absolute if the root is this file.
+    pub path: String,
+    pub matches: FileMatches,
+    /// Which of its rows are in the result. Outside content mode, the file itself is the one row.
+    pub rows: Range<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct GrepResult {
+    pub files: Vec<GrepFile>,
+    /// Matching lines; files, if only those were asked for.
+    pub total_matches: usize,
+    pub files_with_matches: usize,
+    /// Files in scope, whether read or ruled out.
+    pub files_searched: usize,
+    /// The pattern as searched, if it had to be mended.
+    pub pattern_used: Option<String>,
+    pub report: Report,
+}
+
+/// The totals of the files so far.
 #[derive(Clone, Default)]
 struct Counts {
     matches: usize,
@@ -15,17 +41,18 @@ struct Counts {
     skipped: Vec<Skipped>,
 }
 
+/// A result under construction. It must be given the files in path order.
 pub(super) struct Tally {
     mode: GrepMode,
     max_per_file: usize,
-    /// Rows still to pass over, and still to take.
+    /// The number of rows still to skip, and the number still to take.
     offset: usize,
     wanted: usize,
     files: Vec<GrepFile>,
     rows: usize,
     bytes: usize,
     counts: Counts,
-    /// The counts at the last row that the limit allows. They are the result's if another row turns up.
+    /// The totals up to the last row that `max_count` allows. The result reports these if a further row is found.
     counts_at_limit: Counts,
     is_full: bool,
     has_cut_a_file: bool,

@@ -1,30 +1,30 @@
-//! From pieces of text that end anywhere to blocks of whole lines that end in LF.
+//! Regroups pieces of text, which may end anywhere, into blocks of whole lines that end in LF.
 
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::Halt;
+use super::halt::Halt;
 use crate::content::text::{LineEnds, Piece};
 use crate::util::skipped::SkipReason;
 
-/// A block is held in memory whole.
+/// A block must fit in memory, so this is the longest line, or with `multiline` the largest file.
 pub(super) const MAX_BLOCK_BYTES: usize = 256 << 20;
 
 /// Rewrites every line end as LF, so that a pattern means the same in any file.
-pub(super) struct Unifier {
+pub(super) struct LineEndNormalizer {
     /// The pattern asks for CRs, so one that ends a line stays, ahead of the LF.
     keep_cr: bool,
     line_ends: LineEnds,
     /// The last piece ended in a CR, whose meaning depends on what follows.
     held_cr: bool,
-    unified: String,
+    normalized: String,
 }
 
-impl Unifier {
+impl LineEndNormalizer {
     pub fn new(keep_cr: bool) -> Self {
-        Self { keep_cr, line_ends: LineEnds::Lf, held_cr: false, unified: String::new() }
+        Self { keep_cr, line_ends: LineEnds::Lf, held_cr: false, normalized: String::new() }
     }
 
-    pub fn unify<'a>(&'a mut self, piece: Piece<'a>) -> Piece<'a> {
+    pub fn normalize<'a>(&'a mut self, piece: Piece<'a>) -> Piece<'a> {
         let has_cr = memchr(b'\r', piece.text.as_bytes()).is_some();
         if piece.is_first {
             self.line_ends = if has_cr { LineEnds::of(piece.text) } else { LineEnds::Lf };
@@ -33,18 +33,18 @@ impl Unifier {
         if !has_cr && !self.held_cr {
             return piece;
         }
-        self.unified.clear();
+        self.normalized.clear();
         if std::mem::take(&mut self.held_cr) {
             self.push_cr(piece.text, piece.is_last);
         }
         let mut done = 0;
         for at in memchr_iter(b'\r', piece.text.as_bytes()) {
-            self.unified.push_str(&piece.text[done..at]);
+            self.normalized.push_str(&piece.text[done..at]);
             done = at + 1;
             self.push_cr(&piece.text[done..], piece.is_last);
         }
-        self.unified.push_str(&piece.text[done..]);
-        Piece { text: &self.unified, ..piece }
+        self.normalized.push_str(&piece.text[done..]);
+        Piece { text: &self.normalized, ..piece }
     }
 
     fn push_cr(&mut self, following: &str, is_last: bool) {
@@ -55,10 +55,10 @@ impl Unifier {
         let is_crlf = following.starts_with('\n');
         let ends_line = is_crlf || self.line_ends == LineEnds::Cr;
         if self.keep_cr || !ends_line {
-            self.unified.push('\r');
+            self.normalized.push('\r');
         }
         if ends_line && !is_crlf {
-            self.unified.push('\n');
+            self.normalized.push('\n');
         }
     }
 }
@@ -70,7 +70,7 @@ pub(super) struct Block<'a> {
     pub is_last: bool,
 }
 
-/// Copies only the lines that lie across two pieces.
+/// Cuts pieces into blocks. It copies only the lines that lie across two pieces.
 pub(super) struct Blocks {
     /// The file is one block, since a match may span any of its lines.
     whole_file: bool,

@@ -3,6 +3,7 @@
 mod blocks;
 mod clip;
 mod find;
+mod halt;
 mod matches;
 #[cfg(test)]
 mod oracle_tests;
@@ -14,15 +15,16 @@ use std::io::{Read, Seek};
 
 use encoding_rs::UTF_8;
 
-use self::blocks::{Blocks, Unifier};
+use self::blocks::{Blocks, LineEndNormalizer};
 use self::find::Finder;
+use self::halt::Halt;
 pub use self::matches::{FileMatches, Row};
 use self::rows::Rows;
 use super::options::GrepOptions;
-use super::pattern::{GaveUp, Pattern};
-use crate::content::text::{Encoding, Piece, ReadError, TextReader, encoding_name};
+use super::pattern::Pattern;
+use crate::content::text::{Encoding, Piece, TextReader, encoding_name};
 use crate::util::cancel::Cancel;
-use crate::util::error::{Error, Result};
+use crate::util::error::Result;
 use crate::util::skipped::SkipReason;
 
 #[derive(Debug)]
@@ -33,7 +35,7 @@ pub(crate) enum Outcome {
 
 /// Sees the decoded text of a file while it is searched. Line ends are as in the file, whatever the pattern.
 pub(crate) trait TextObserver {
-    /// A text starts: forget what was fed. This comes first, and again if the file turns out not to be UTF-8.
+    /// Forgets what was fed. It is called before the first text, and again if the file turns out not to be UTF-8.
     fn restart(&mut self);
     fn feed(&mut self, decoded: &[u8]);
     /// All of the text was fed, and the file is not binary.
@@ -94,7 +96,7 @@ impl<'a> FileSearcher<'a> {
 
 /// The stages that decoded text goes through.
 struct TextSearcher<'a> {
-    unifier: Unifier,
+    normalizer: LineEndNormalizer,
     blocks: Blocks,
     finder: Finder<'a>,
     rows: Rows<'a>,
@@ -103,7 +105,7 @@ struct TextSearcher<'a> {
 impl<'a> TextSearcher<'a> {
     fn new(pattern: &'a Pattern, options: &'a GrepOptions, cancel: &'a Cancel) -> Self {
         Self {
-            unifier: Unifier::new(pattern.wants_cr()),
+            normalizer: LineEndNormalizer::new(pattern.wants_cr()),
             blocks: Blocks::new(options.multiline),
             finder: Finder::new(pattern, options.multiline, cancel),
             rows: Rows::new(options, pattern.wants_cr()),
@@ -115,38 +117,9 @@ impl<'a> TextSearcher<'a> {
             self.finder.start_file();
             self.rows.start_file(max_rows);
         }
-        self.blocks.feed(self.unifier.unify(piece), |block| {
+        self.blocks.feed(self.normalizer.normalize(piece), |block| {
             self.finder.find(block.text, &mut self.rows)?;
             Ok(self.rows.end_block(block)?)
         })
-    }
-}
-
-/// Why the search of a file ended early.
-#[derive(Debug)]
-enum Halt {
-    Skip(SkipReason),
-    Fail(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Fail(error)
-    }
-}
-
-impl From<ReadError> for Halt {
-    fn from(error: ReadError) -> Self {
-        match error {
-            ReadError::Io(_) => Self::Skip(SkipReason::Unreadable),
-            ReadError::Binary => Self::Skip(SkipReason::Binary),
-            ReadError::Cancelled => Self::Fail(Error::Cancelled),
-        }
-    }
-}
-
-impl From<GaveUp> for Halt {
-    fn from(_: GaveUp) -> Self {
-        Self::Skip(SkipReason::TooComplex)
     }
 }

@@ -1,4 +1,4 @@
-//! Random patterns on random text, cut into random pieces, against a search that is too plain to be wrong.
+//! Random patterns on random text, cut into random pieces, compared with a naive search.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::content::signature::{Query, Signer};
 
 #[derive(Debug, PartialEq)]
 struct PlainRow {
@@ -79,7 +80,7 @@ fn oracle(options: &GrepOptions, text: &str) -> Vec<PlainRow> {
 }
 
 fn any_options() -> impl Strategy<Value = GrepOptions> {
-    let atoms = r"a b é ab . \s [^a] a* b+ \s* .* ^ $ \b \B \A \z (a|b) (a|\sb) \w{2,} [^b]{3} (a.){2} | (?=a) (?!b) (?<=a) (?<!\s) (?<=\s) (?>a|ab) (.)\1 \n";
+    let atoms = r"a b é ab abab k (?i:a) [aé] b? (ab|bA) \w \W . \s [^a] a* b+ \s* .* ^ $ \b \B \A \z (a|b) (a|\sb) \w{2,} [^b]{3} (a.){2} | (?=a) (?!b) (?<=a) (?<!\s) (?<=\s) (?>a|ab) (.)\1 \n";
     let atoms = prop::collection::vec(select(atoms.split(' ').collect::<Vec<_>>()), 0..5);
     (atoms, any::<[bool; 2]>(), [0..4usize, 0..4]).prop_map(|(atoms, [multiline, ignore_case], [before, after])| {
         GrepOptions {
@@ -100,7 +101,7 @@ fn any_line_end() -> impl Strategy<Value = &'static str> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 200,
+        cases: 400,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -109,7 +110,7 @@ proptest! {
     #[test]
     fn rows_are_the_oracles_in_any_pieces(
         options in any_options(),
-        text in "([abAé 😀]|\n|\n\n){0,30}|[abA \n]{0,60}",
+        text in "([abAék\u{212a} 😀]|\n|\n\n){0,30}|[abAk \n]{0,60}",
         end in any_line_end(),
         step in 1..70usize,
         max_rows in 0..12usize,
@@ -119,9 +120,10 @@ proptest! {
         prop_assert_eq!(found.count(), expected.len());
         prop_assert_eq!(&plain_rows(&found), &expected[..max_rows.min(expected.len())]);
 
-        if let Some(necessary) = Pattern::new(&options).unwrap().necessary().filter(|_| !expected.is_empty()) {
-            prop_assert!(regex_automata::meta::Builder::new().build_from_hir(necessary).unwrap().is_match(&saved));
-        }
+        let query = Pattern::new(&options).unwrap().necessary().and_then(|hir| Query::new(hir, options.multiline));
+        let mut signer = Signer::new();
+        signer.feed(saved.as_bytes());
+        prop_assert!(expected.is_empty() || query.is_none_or(|query| query.may_match(signer.finish())));
     }
 
     #[test]

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memrchr_iter};
 
-use super::Halt;
 use super::blocks::Block;
 use super::clip::Clip;
+use super::halt::Halt;
 use super::matches::FileMatches;
 use crate::search::grep::options::{GrepMode, GrepOptions};
 use crate::util::error::Result;

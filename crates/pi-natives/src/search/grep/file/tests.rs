@@ -3,6 +3,7 @@ use std::io::{self, Cursor, SeekFrom};
 use super::*;
 use crate::search::grep::options::GrepMode;
 use crate::search::grep::pattern::HUGE_TEXT_BYTES;
+use crate::util::error::Error;
 
 fn options(pattern: &str) -> GrepOptions {
     GrepOptions { patterns: vec![pattern.to_owned()], ..GrepOptions::default() }
@@ -95,6 +96,22 @@ fn a_huge_line_is_searched_like_any_other() {
         let options = GrepOptions { max_columns: Some(10), context_before: 1, ..options };
         assert_eq!(lines(&options, &text), ["1-a", "2:... needle", "3:needle"]);
     }
+}
+
+#[test]
+fn the_full_engine_takes_over_when_most_candidates_are_false() {
+    let text = ("item: a false candidate\n".repeat(999) + "item: 7\n").repeat(100);
+    let expected: Vec<_> = (1..=100).map(|count| format!("{}:item: 7", count * 1000)).collect();
+    assert_eq!(lines(&options(r"item:\s+\d"), text), expected);
+}
+
+#[test]
+fn literals_that_share_their_rarest_bytes_are_told_apart() {
+    let text = "a_jazz\nan_jazz\nthe_jazz 1\nthe_jazz x\n_jazz\nTHE_JAZZ 2";
+    assert_eq!(lines(&options(r"the_jazz \d|a_jazz|one_jazz"), text), ["1:a_jazz", "3:the_jazz 1"]);
+    assert_eq!(lines(&options(r"(?i:the_jazz \d)|AN_JAZZ"), text), ["3:the_jazz 1", "6:THE_JAZZ 2"]);
+    let long = "long ".repeat(40);
+    assert_eq!(lines(&options(&format!("{long}a|other")), format!("{long}b\n{long}a")), [format!("2:{long}a")]);
 }
 
 #[test]

@@ -1,39 +1,37 @@
-//! The fallback engine, for look-around and back-references.
+//! The backtracking engine, for look-around and back-references.
 
 use std::fmt::Write;
 use std::ops::Range;
 
-use fancy_regex::internal::{FLAG_CASEI, FLAG_MULTI, FLAG_UNICODE};
 use fancy_regex::{Assertion, Expr, LookAround, Regex, RegexInput, RegexOptionsBuilder};
 
-use super::syntax::AS_TEXT;
-use super::{GaveUp, MAX_CACHE_BYTES, MAX_PROGRAM_BYTES, Pace};
+use super::budget::{GaveUp, MAX_CACHE_BYTES, MAX_PROGRAM_BYTES, TimeBudget};
+use super::syntax::{Flags, LITERAL_HINT};
 use crate::util::cancel::Cancel;
 
-/// About 20 ms of work, which cannot be interrupted.
+/// This many steps take about 20 ms, during which the engine cannot be interrupted.
 const MAX_BACKTRACKS: usize = 1_000_000;
 /// The engine does not count what a look-ahead scans, which can be all the text from each position. So longer text
-/// is tried one position at a time, under a clock.
+/// is tried one position at a time, under a time budget.
 const SHORT_TEXT_BYTES: usize = 2 << 10;
-/// The positions that are tried between two looks at the clock.
-const STRETCH: usize = 64;
+/// The number of positions that are tried between two checks of the budget.
+const BATCH: usize = 64;
 
 pub(super) struct Backtracking {
     regex: Regex,
-    /// A plain pattern that matches in every text that this one matches in.
+    /// A pattern without look-around or back-references that matches in every text that this one matches in.
     pub relaxed: String,
 }
 
 impl Backtracking {
-    /// The error is the problem, with its way out.
-    pub fn new(source: &str, ignore_case: bool, word: bool) -> Result<Self, String> {
+    pub fn new(source: &str, Flags { ignore_case, word, .. }: Flags) -> Result<Self, String> {
         let explain = |error| match error {
-            fancy_regex::Error::ParseError(_, problem) => format!("{problem}. {AS_TEXT}"),
-            fancy_regex::Error::CompileError(problem) => format!("{problem}. {AS_TEXT}"),
-            other => format!("{other}. {AS_TEXT}"),
+            fancy_regex::Error::ParseError(_, problem) => format!("{problem}. {LITERAL_HINT}"),
+            fancy_regex::Error::CompileError(problem) => format!("{problem}. {LITERAL_HINT}"),
+            other => format!("{other}. {LITERAL_HINT}"),
         };
-        let flags = FLAG_MULTI | FLAG_UNICODE | if ignore_case { FLAG_CASEI } else { 0 };
-        let tree = Expr::parse_tree_with_flags(source, flags).map_err(explain)?;
+        let flags = if ignore_case { "(?mi)" } else { "(?m)" };
+        let tree = Expr::parse_tree(&format!("{flags}{source}")).map_err(explain)?;
         let regex = RegexOptionsBuilder::new()
             .multi_line(true)
             .case_insensitive(ignore_case)
@@ -58,10 +56,10 @@ impl Backtracking {
         if text.len() <= SHORT_TEXT_BYTES {
             return attempt(from, false);
         }
-        let mut pace = Pace::default();
-        for start in (from..=text.len()).step_by(STRETCH) {
-            let mut positions = (start..start + STRETCH).filter(|at| text.is_char_boundary(*at));
-            let found = pace.keep(STRETCH, || positions.find_map(|at| attempt(at, true).transpose()).transpose())?;
+        let mut budget = TimeBudget::default();
+        for start in (from..=text.len()).step_by(BATCH) {
+            let mut positions = (start..start + BATCH).filter(|at| text.is_char_boundary(*at));
+            let found = budget.spend(BATCH, || positions.find_map(|at| attempt(at, true).transpose()).transpose())?;
             if found.is_some() {
                 return Ok(found);
             }
@@ -70,14 +68,14 @@ impl Backtracking {
     }
 }
 
-/// Whether nothing of the pattern comes before, or after, a part of it.
+/// Whether a subexpression is at the very start of the pattern, and whether it is at the very end.
 #[derive(Clone, Copy)]
 struct Edges {
     start: bool,
     end: bool,
 }
 
-/// Writes `expr` without what needs backtracking. The parser has bounded its depth.
+/// Writes `expr` with the parts that need backtracking dropped or widened. The parser has bounded its depth.
 fn relax(expr: &Expr, edges: Edges, out: &mut String) {
     const INSIDE: Edges = Edges { start: false, end: false };
     out.push_str("(?:");
@@ -103,7 +101,7 @@ fn relax(expr: &Expr, edges: Edges, out: &mut String) {
             relax(child, INSIDE, out);
             let _ = if *hi == usize::MAX { write!(out, "{{{lo},}}") } else { write!(out, "{{{lo},{hi}}}") };
         }
-        // At an edge, what is looked at might as well be matched, and it is often the only literal text.
+        // At an edge of the pattern, a look-around can match its text instead. That is often the only literal.
         Expr::LookAround(inner, LookAround::LookBehind) if edges.start => relax(inner, INSIDE, out),
         Expr::LookAround(inner, LookAround::LookAhead) if edges.end => relax(inner, INSIDE, out),
         Expr::Assertion(Assertion::StartLine { .. } | Assertion::EndLine { .. })

@@ -1,33 +1,23 @@
-//! What is refused before a pattern is parsed. Each error is the problem, with its way out.
+//! Checks that run before a pattern is parsed. Each error message says what is wrong and what to write instead.
 
-use super::syntax::AS_TEXT;
-use super::tokens::{Kind, Place, Token};
+use super::syntax::NEEDS_MULTILINE;
+use super::tokens::{Context, Kind, Token};
 
-pub(super) const NEEDS_MULTILINE: &str = "it has a line break (`\\n`), but lines are searched one at a time. \
-    Set `multiline: true` to match across lines, or write `$` for the end of a line";
-
-/// Refuses what an engine would accept and then never match, or take for something else.
-pub(super) fn check_tokens(tokens: &[Token], multiline: bool) -> Result<(), String> {
-    for token in tokens {
-        if !multiline && token.place == Place::Outside && token.character() == Some('\n') {
-            return Err(NEEDS_MULTILINE.to_owned());
-        }
-        if token.text == r"\h" {
-            return Err(format!(r"`\h` is not known. Write `[ \t]` for a blank, or `\\` for a backslash. {AS_TEXT}"));
-        }
-    }
-    Ok(())
+/// Refuses a line break that could never match. The parser's own check misses one in `a|\n` or in a look-around.
+pub(super) fn check_line_breaks(tokens: &[Token], multiline: bool) -> Result<(), String> {
+    let is_line_break = |token: &Token| token.context == Context::Outside && token.character() == Some('\n');
+    if !multiline && tokens.iter().any(is_line_break) { Err(NEEDS_MULTILINE.to_owned()) } else { Ok(()) }
 }
 
-/// The parser spells out every Unicode class before any size limit applies: kilobytes for each, and milliseconds to
-/// fold the case of a vast one. 64 KiB of them would take minutes.
+/// Refuses a pattern with too many Unicode classes. The parser expands each class before any size limit applies, which
+/// takes kilobytes, and milliseconds to fold the case of a vast one. A pattern of 64 KiB could take minutes.
 pub(super) fn check_classes<'a>(tokens: impl Iterator<Item = &'a Token<'a>>) -> Result<(), String> {
     const LARGE: usize = 1;
     const VAST: usize = 10;
     const BUDGET: usize = 1_000;
     let mut in_range = false;
     let cost = |token: &Token| {
-        let in_class = token.place != Place::Outside;
+        let in_class = token.context != Context::Outside;
         let ends_range = std::mem::replace(&mut in_range, in_class && token.kind == Kind::Char('-'));
         match token.text.as_bytes() {
             [b'\\', b'p' | b'P', ..] => VAST,

@@ -1,20 +1,19 @@
-//! Walking the matches of a pattern, whichever engines its parts need.
+//! Merges the matches that the engines of several patterns find in one text.
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Pattern;
+use super::backtracking::Backtracking;
+use super::budget::GaveUp;
+use super::linear::Linear;
 use crate::util::cancel::Cancel;
-
-/// The fallback engine met its bound, or the call was cancelled.
-#[derive(Debug)]
-pub(crate) struct GaveUp;
 
 /// The matches in one text, from left to right, without overlaps. Each starts and ends between characters.
 #[derive(Clone)]
 pub(crate) struct Matches<'a> {
-    pattern: &'a Pattern,
+    linear: &'a Linear,
+    backtracking: &'a [Backtracking],
     text: &'a str,
     cancel: &'a Cancel,
     position: usize,
@@ -23,8 +22,8 @@ pub(crate) struct Matches<'a> {
 }
 
 impl<'a> Matches<'a> {
-    pub(super) fn new(pattern: &'a Pattern, text: &'a str, cancel: &'a Cancel) -> Self {
-        Self { pattern, text, cancel, position: 0, ahead: SmallVec::new() }
+    pub(super) fn new(linear: &'a Linear, backtracking: &'a [Backtracking], text: &'a str, cancel: &'a Cancel) -> Self {
+        Self { linear, backtracking, text, cancel, position: 0, ahead: SmallVec::new() }
     }
 
     pub fn next(&mut self) -> Result<Option<Range<usize>>, GaveUp> {
@@ -34,7 +33,7 @@ impl<'a> Matches<'a> {
         if self.cancel.is_cancelled() {
             return Err(GaveUp);
         }
-        for engine in 0..=self.pattern.backtracking.len() {
+        for engine in 0..=self.backtracking.len() {
             match self.ahead.get(engine) {
                 None => self.ahead.push(self.find(engine)?),
                 Some(Some(passed)) if passed.start < self.position => self.ahead[engine] = self.find(engine)?,
@@ -47,11 +46,11 @@ impl<'a> Matches<'a> {
         Ok(Some(found))
     }
 
-    /// Engine 0 is the plain one.
+    /// Engine 0 is the linear one, and the backtracking ones follow.
     fn find(&self, engine: usize) -> Result<Option<Range<usize>>, GaveUp> {
         match engine.checked_sub(1) {
-            None => self.pattern.plain.find(self.text, self.position, self.cancel),
-            Some(index) => self.pattern.backtracking[index].find(self.text, self.position, self.cancel),
+            None => self.linear.find(self.text, self.position, self.cancel),
+            Some(index) => self.backtracking[index].find(self.text, self.position, self.cancel),
         }
     }
 

@@ -1,14 +1,24 @@
-//! The regex dialect: Rust's syntax, mended where code was pasted, with a fallback engine for what that lacks.
+//! Compiles the patterns of a grep. The dialect is Rust's regex syntax, plus look-around and back-references.
+//!
+//! A pattern is first rewritten as text (`mend`, `accents`), then checked and parsed (`checks`, `syntax`). Most calls
+//! search so little text that compiling a regex would cost more than the search. So a line meets the cheapest test
+//! first, and each later one is compiled only when a line reaches it:
+//!
+//! 1. The `prefilter` finds candidate lines. For a choice of plain words, it is the whole search.
+//! 2. The `line_dfa`, which needs no Unicode tables, tells whether a candidate matches.
+//! 3. The full `linear` engine decides what is left, and tells where in a line the matches are.
+//! 4. The `backtracking` engine runs the patterns that have look-around or back-references.
 
+mod accents;
 mod backtracking;
+mod budget;
+mod cancellable;
 mod checks;
+mod line_dfa;
+mod linear;
 mod matches;
 mod mend;
-mod necessary;
-mod pace;
-mod plain;
-mod sieve;
-mod stepped;
+mod prefilter;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -17,30 +27,28 @@ mod tokens;
 use regex_syntax::hir::Hir;
 
 use self::backtracking::Backtracking;
-pub(crate) use self::matches::{GaveUp, Matches};
-pub(crate) use self::pace::Pace;
-pub(crate) use self::plain::HUGE_TEXT_BYTES;
-use self::plain::Plain;
-pub(crate) use self::sieve::Sieve;
-use self::tokens::{Place, Token, tokenize};
+pub(crate) use self::budget::{GaveUp, TimeBudget};
+pub(crate) use self::line_dfa::DfaCache;
+pub(crate) use self::linear::HUGE_TEXT_BYTES;
+use self::linear::Linear;
+use self::matches::Matches;
+pub(crate) use self::prefilter::Candidate;
+use self::prefilter::Prefilter;
+use self::syntax::Flags;
+use self::tokens::{Context, Token, tokenize};
 use super::options::GrepOptions;
 use crate::util::cancel::Cancel;
 use crate::util::error::{Error, Result};
 use crate::util::limits;
 
-/// The most that a compiled pattern may take.
-const MAX_PROGRAM_BYTES: usize = 32 << 20;
-/// The most that one thread's lazily built automaton may take.
-const MAX_CACHE_BYTES: usize = 16 << 20;
-
-/// All the patterns of one search, compiled. They are matched against text whose line ends are LF.
+/// All the patterns of one search, shared by its threads. They are matched against text whose line ends are LF.
 pub(crate) struct Pattern {
-    plain: Plain,
+    /// The union of the patterns that need no backtracking.
+    linear: Linear,
     backtracking: Vec<Backtracking>,
-    /// With `backtracking`: matches wherever any pattern might.
-    relaxed: Option<Plain>,
-    sieve: Option<Sieve>,
-    necessary: Hir,
+    /// If some patterns need backtracking, a regex that does not, and that matches wherever any pattern matches.
+    relaxed: Option<Linear>,
+    prefilter: Option<Prefilter>,
     mended: Option<String>,
     wants_cr: bool,
 }
@@ -49,47 +57,56 @@ impl Pattern {
     pub fn new(options: &GrepOptions) -> Result<Self> {
         let typed = options.patterns.join("|");
         limits::check_pattern(&typed)?;
-        let spell = |pattern: &String| {
-            if options.literal { regex_syntax::escape(pattern) } else { mend::mend(pattern).unwrap_or(pattern.clone()) }
+        let to_regex = |pattern: &String| {
+            if options.literal { regex_syntax::escape(pattern) } else { mend::mend(pattern, options.multiline) }
         };
-        let sources: Vec<String> = options.patterns.iter().map(spell).collect();
+        let sources: Vec<String> = options.patterns.iter().map(to_regex).collect();
         let tokens: Vec<Vec<Token>> = sources.iter().map(|source| tokenize(source)).collect();
         let all_tokens = || tokens.iter().flatten();
-        let unusable = |problem| Error::InvalidPattern { pattern: typed.clone(), problem };
+        let unusable = |problem| Error::InvalidRegex { pattern: typed.clone(), problem };
         checks::check_classes(all_tokens()).map_err(unusable)?;
-        // A pattern that spells no character, such as `\p{Lu}`, shows no wish to ignore case.
+        // Smart case needs a literal character to go by: `\p{Lu}` alone stays case-sensitive.
         let has_capital = || all_tokens().filter_map(Token::character).any(char::is_uppercase);
-        let is_lower_case = || all_tokens().any(Token::is_text) && !has_capital();
+        let is_lower_case = || all_tokens().any(Token::is_literal) && !has_capital();
         let ignore_case = options.ignore_case || (options.smart_case && is_lower_case());
+        let flags = Flags { ignore_case, word: options.word, multiline: options.multiline };
 
-        let (mut plain, mut relaxed, mut backtracking) = (vec![], vec![], vec![]);
-        for ((pattern, source), tokens) in options.patterns.iter().zip(&sources).zip(&tokens) {
-            let invalid = |problem| Error::InvalidPattern { pattern: pattern.clone(), problem };
-            checks::check_tokens(tokens, options.multiline).map_err(invalid)?;
-            match syntax::parse(source, ignore_case) {
-                Ok(parsed) => plain.push(parsed),
+        let (mut linear, mut relaxed, mut backtracking) = (vec![], vec![], vec![]);
+        for (pattern, tokens) in options.patterns.iter().zip(&tokens) {
+            let invalid = |problem| Error::InvalidRegex { pattern: pattern.clone(), problem };
+            checks::check_line_breaks(tokens, flags.multiline).map_err(invalid)?;
+            let source = accents::expand(tokens);
+            match syntax::parse(&source, flags) {
+                Ok(parsed) => linear.push(parsed),
                 Err(_) if tokens.iter().any(Token::needs_backtracking) => {
-                    let engine = Backtracking::new(source, ignore_case, options.word).map_err(invalid)?;
-                    relaxed.push(syntax::parse(&engine.relaxed, ignore_case).map_err(invalid)?);
+                    let engine = Backtracking::new(&source, flags).map_err(invalid)?;
+                    relaxed.push(syntax::parse(&engine.relaxed, flags).map_err(invalid)?);
                     backtracking.push(engine);
                 }
                 Err(problem) => return Err(invalid(problem)),
             }
         }
 
-        let compile = |patterns, word| Plain::new(patterns, ignore_case, word, options.multiline).map_err(unusable);
-        let relaxed = if relaxed.is_empty() { None } else { Some(compile([relaxed, plain.clone()].concat(), false)?) };
-        let plain = compile(plain, options.word)?;
-        let hir = relaxed.as_ref().unwrap_or(&plain).hir();
+        // A relaxed pattern may match more than the text of the real match, so it cannot be held to word edges.
+        let relax = || Linear::new([relaxed, linear.clone()].concat(), Flags { word: false, ..flags });
+        let relaxed = (!backtracking.is_empty()).then(relax).transpose().map_err(unusable)?;
+        let linear = Linear::new(linear, flags).map_err(unusable)?;
+        let is_cr = |token: &Token| token.character() == Some('\r') && token.context != Context::InNegatedClass;
         Ok(Self {
-            sieve: if options.multiline { None } else { Sieve::new(hir) },
-            necessary: necessary::loosen(hir, options.multiline),
-            plain,
+            prefilter: Prefilter::new(relaxed.as_ref().unwrap_or(&linear).hir(), flags.multiline),
+            linear,
             backtracking,
             relaxed,
             mended: (!options.literal && sources != options.patterns).then(|| sources.join("|")),
-            wants_cr: all_tokens().any(|token| token.character() == Some('\r') && token.place != Place::InNegatedClass),
+            wants_cr: all_tokens().any(is_cr),
         })
+    }
+
+    /// Whether `pattern` is refused for its syntax, and so may be plain text that was sent without `literal`.
+    pub fn is_malformed(pattern: &str, options: &GrepOptions) -> bool {
+        let patterns = vec![pattern.to_owned()];
+        let alone = GrepOptions { patterns, multiline: options.multiline, ..GrepOptions::default() };
+        !options.literal && !syntax::is_well_formed(pattern) && Self::new(&alone).is_err()
     }
 
     /// The pattern as it is searched, if it had to be mended. Several are joined by `|`.
@@ -97,32 +114,32 @@ impl Pattern {
         self.mended.as_deref()
     }
 
-    /// Matches somewhere in the decoded text of every file that the pattern matches in, whatever its line ends.
-    /// It has no assertions and no groups, and case is already folded into its classes.
+    /// A regex that matches in every text that the pattern matches in, or `None` if it can match the empty string.
     pub fn necessary(&self) -> Option<&Hir> {
-        (self.necessary.properties().minimum_len() != Some(0)).then_some(&self.necessary)
+        Some(self.candidates().hir()).filter(|hir| hir.properties().minimum_len() != Some(0))
     }
 
-    /// Whether the pattern asks for a CR, so that those of line ends must stay in the text.
+    /// Whether the pattern asks for a CR, so that the CRs of line ends must stay in the text.
     pub fn wants_cr(&self) -> bool {
         self.wants_cr
     }
 
-    pub fn sieve(&self) -> Option<&Sieve> {
-        self.sieve.as_ref()
+    /// Finds the places where [`Pattern::candidates`] may match.
+    pub fn prefilter(&self) -> Option<&Prefilter> {
+        self.prefilter.as_ref()
     }
 
-    /// Finds every text that may match.
-    pub fn candidates(&self) -> &Plain {
-        self.relaxed.as_ref().unwrap_or(&self.plain)
+    /// A regex that runs in linear time, and matches in every text that the pattern matches in.
+    pub fn candidates(&self) -> &Linear {
+        self.relaxed.as_ref().unwrap_or(&self.linear)
     }
 
-    /// Whether all that `candidates` finds does match.
+    /// Whether every match of [`Pattern::candidates`] is a match of the pattern.
     pub fn is_exact(&self) -> bool {
         self.relaxed.is_none()
     }
 
     pub fn matches<'a>(&'a self, text: &'a str, cancel: &'a Cancel) -> Matches<'a> {
-        Matches::new(self, text, cancel)
+        Matches::new(&self.linear, &self.backtracking, text, cancel)
     }
 }

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::cancellable::CancellableDfa;
 use super::mend::mend;
-use super::stepped::Stepped;
 use super::*;
 
 fn options(patterns: &[&str]) -> GrepOptions {
@@ -34,7 +34,9 @@ fn what_cannot_be_syntax_is_text() {
         ("{{0}}", r"\{\{0\}\}"),
         ("{0} of a{2}", r"\{0\} of a{2}"),
         ("interface{}", r"interface\{\}"),
-        ("a{,3}", r"a\{,3\}"),
+        ("{,3}", r"\{,3\}"),
+        ("a{,}", r"a\{,\}"),
+        ("a{,3}", "a{0,3}"),
         ("import {.*} from", r"import \{.*\} from"),
         ("(*ptr)", r"\(\*ptr\)"),
         ("f(**kwargs)", r"f\(\*\*kwargs\)"),
@@ -51,7 +53,7 @@ fn what_cannot_be_syntax_is_text() {
 }
 
 #[test]
-fn errors_show_the_typed_pattern_and_the_way_out() {
+fn errors_show_the_typed_pattern_and_what_to_write() {
     let cases = [
         ("a[b(", r"`\[`"),
         ("*.ts", "`.*`"),
@@ -67,15 +69,15 @@ fn errors_show_the_typed_pattern_and_the_way_out() {
         ("a\nb", "multiline: true"),
         (r"a[\n]b", "multiline: true"),
         (r"a(?=\n)", "multiline: true"),
-        (r"(?<=a)\h", r"[ \t]"),
+        (r"a\Rb", "multiline: true"),
         (r"(a)\2", "back reference"),
         (r"(a{9000}){9000}", "smaller counts"),
     ];
-    for (typed, way_out) in cases {
+    for (typed, hint) in cases {
         let error = error(&options(&[typed]));
         let message = error.to_string();
         assert_eq!(error.code(), "ERR_INVALID_PATTERN");
-        assert!(message.contains(&format!("`{typed}`")) && message.contains(way_out), "{message}");
+        assert!(message.contains(&format!("`{typed}`")) && message.contains(hint), "{message}");
     }
     assert!(error(&options(&["fine", "[bad"])).to_string().contains("pattern `[bad`"));
 }
@@ -122,7 +124,7 @@ fn several_patterns_do_not_disturb_each_other() {
 }
 
 #[test]
-fn the_fallback_engine_takes_long_text_but_not_endless_work() {
+fn the_backtracking_engine_takes_long_text_but_not_endless_work() {
     let long = "foobar é ".repeat(20_000) + "foobaz";
     assert_eq!(found(&options(&["foo(?!bar)..."]), &long), ["foobaz"]);
 
@@ -134,19 +136,19 @@ fn the_fallback_engine_takes_long_text_but_not_endless_work() {
 fn a_search_of_huge_text_notices_that_it_is_cancelled() {
     let (pattern, cancel) = (Pattern::new(&options(&["[a-z][0-9]"])).unwrap(), Cancel::default());
     cancel.cancel();
-    assert!(pattern.plain.find(&" ".repeat(HUGE_TEXT_BYTES + 1), 0, &cancel).is_err());
+    assert!(pattern.linear.find(&" ".repeat(HUGE_TEXT_BYTES + 1), 0, &cancel).is_err());
 }
 
 #[test]
-fn the_fallback_engine_keeps_its_literals_for_ruling_out() {
+fn the_backtracking_engine_keeps_its_literals_for_ruling_out() {
     let necessary = |pattern| Pattern::new(&options(&[pattern])).unwrap().necessary().map(ToString::to_string);
-    assert_eq!(necessary("^foo(?!bar)").as_deref(), Some("(?:foo)"));
+    assert_eq!(necessary("foo(?!bar)").as_deref(), Some("(?:foo)"));
     assert_eq!(necessary("(?<=foo)bar(?=baz)").as_deref(), Some("(?:foobarbaz)"));
     assert_eq!(necessary("a*|b"), None);
 }
 
 #[test]
-fn the_sieve_stops_at_the_first_line_that_may_match() {
+fn shift_or_stops_at_the_first_line_that_may_match() {
     let cases = [
         (r"[A-Z]{3,}-\d+", "ABC-x AB-1", "xABCD-1"),
         (r"\s+$", " a b", "a\t"),
@@ -158,12 +160,25 @@ fn the_sieve_stops_at_the_first_line_that_may_match() {
         let pattern = Pattern::new(&options(&[source])).unwrap();
         for count in 0..10 {
             let start = format!("{passed}\n").repeat(count);
-            let hit = pattern.sieve().unwrap().find(format!("{start}{stopped}\n{passed}\n{passed}").as_bytes());
+            let text = format!("{start}{stopped}\n{passed}\n{passed}");
+            let hit = pattern.prefilter().unwrap().find(text.as_bytes(), 0).unwrap().offset;
             assert!((start.len()..=start.len() + stopped.len()).contains(&hit), "{source} after {count}");
         }
     }
-    for has_literals in ["a", r"\w+_lock", "(?i)needle", r"(foo|bar)\d", r"@\w+"] {
-        assert!(Pattern::new(&options(&[has_literals])).unwrap().sieve().is_none(), "{has_literals}");
+}
+
+#[test]
+fn the_prefilter_stops_at_the_rarest_literal_and_decides_for_plain_words() {
+    for (source, text, is_match) in [
+        ("def clone|def chain", "def close\ndef chain", true),
+        (r"(?i)grey_colou?r\(", "grey_color\nGREY_Colour(", true),
+        (r"in.*_quux\b|\w+_lock", "in it\n_quux", false),
+        (r"@\w+", "name\n@", false),
+    ] {
+        let (pattern, mut buffer) = (Pattern::new(&options(&[source])).unwrap(), Vec::new());
+        let prefilter = pattern.prefilter().unwrap();
+        let candidate = prefilter.find(prefilter.prepare(text.as_bytes(), &mut buffer).unwrap(), 0).unwrap();
+        assert!(candidate.offset > text.find('\n').unwrap() && candidate.is_match == is_match, "{source}");
     }
 }
 
@@ -184,7 +199,8 @@ proptest! {
 
     #[test]
     fn mending_only_adds_backslashes_and_leaves_valid_patterns_alone(typed in soup()) {
-        if let Some(mended) = mend(&typed) {
+        let mended = mend(&typed, false);
+        if mended != typed && !typed.contains("{,") && !typed.contains("(?#") {
             prop_assert!(typed.contains("${") || regex_syntax::parse(&typed).is_err(), "it was valid");
             prop_assert_eq!(mended.replace('\\', ""), typed.replace('\\', ""));
         }
@@ -199,7 +215,7 @@ proptest! {
     }
 
     #[test]
-    fn stepping_finds_what_the_engine_finds(
+    fn the_cancellable_dfa_finds_what_the_engine_finds(
         source in r"(a|b|ab|é|\.|\||a\*|b\+\?|\^|\$|\\b|\\s|\\z|\(a\|ab\)){0,5}",
         text in "[ab \n]{0,12}é?",
         from in 0..4usize,
@@ -207,8 +223,8 @@ proptest! {
     ) {
         let (pattern, cancel) = (Pattern::new(&GrepOptions { multiline: true, word, ..options(&[&source]) }).unwrap(), Cancel::default());
         let from = from.min(text.trim_end_matches('é').len());
-        match Stepped::new(pattern.plain.hir()).unwrap().find(text.as_bytes(), from, &cancel) {
-            Ok(found) => prop_assert_eq!(found, pattern.plain.find(&text, from, &cancel).unwrap()),
+        match CancellableDfa::new(pattern.linear.hir()).unwrap().find(text.as_bytes(), from, &cancel) {
+            Ok(found) => prop_assert_eq!(found, pattern.linear.find(&text, from, &cancel).unwrap()),
             Err(_) => prop_assert!(!text.is_ascii()),
         }
     }

@@ -1,22 +1,23 @@
-//! A forgiving lexer, for the questions that must be answered before a pattern can be parsed.
+//! A lexer that accepts any text, for the rewrites and checks that come before a pattern is parsed.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     /// Any other character, operators included.
     Char(char),
-    /// A backslash and all that belongs to it: `\.`, `\p{Lu}`, `\x41`.
+    /// A backslash and all that belongs to it: `\.`, `\p{Lu}`, `\x41`, `\Qtext\E`.
     Escape,
-    /// `(`, with the flags, name or look-around sign that follows it.
+    /// `(`, with the flags, name or look-around sign that follows it; or all of a comment, `(?#text)`.
     Open,
     Close,
-    /// `{2}`, `{2,}` or `{2,5}`.
+    /// `{2}`, `{2,}`, `{,5}` or `{2,5}`.
     Count,
     /// `[`, `[^`, `]` or `[:alpha:]`.
     Bracket,
 }
 
+/// Whether a token is inside a bracketed class. The opening bracket is not, and the closing one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum Context {
     Outside,
     InClass,
     InNegatedClass,
@@ -25,14 +26,14 @@ pub(super) enum Place {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
     pub kind: Kind,
-    pub place: Place,
+    pub context: Context,
     pub text: &'a str,
 }
 
 impl Token<'_> {
     /// Whether this is the character `operator`, where it has its special meaning.
     pub fn is_operator(&self, operator: char) -> bool {
-        self.kind == Kind::Char(operator) && self.place == Place::Outside
+        self.kind == Kind::Char(operator) && self.context == Context::Outside
     }
 
     /// The one character that this token spells, if it does.
@@ -48,8 +49,8 @@ impl Token<'_> {
         }
     }
 
-    /// Whether this stands for one character of the text.
-    pub fn is_text(&self) -> bool {
+    /// Whether this token matches one given character.
+    pub fn is_literal(&self) -> bool {
         let is_escaped_sign = matches!(self.text.as_bytes(), [b'\\', sign] if sign.is_ascii_punctuation());
         is_escaped_sign || (self.character().is_some() && !".*+?|^$".chars().any(|sign| self.is_operator(sign)))
     }
@@ -57,29 +58,29 @@ impl Token<'_> {
     /// Whether only a backtracking engine knows this token.
     pub fn needs_backtracking(&self) -> bool {
         match (self.kind, self.text.as_bytes()) {
-            (Kind::Escape, [_, b'1'..=b'9' | b'k' | b'K', ..]) => self.place == Place::Outside,
+            (Kind::Escape, [_, b'1'..=b'9' | b'k' | b'K', ..]) => self.context == Context::Outside,
             (Kind::Open, _) => ["(?=", "(?!", "(?<=", "(?<!", "(?>", "(?P="].iter().any(|it| self.text.starts_with(it)),
             _ => false,
         }
     }
 }
 
-/// The texts of the tokens, joined, are `pattern` again.
+/// Splits all of `pattern`: joining the texts of the tokens gives it back.
 pub(super) fn tokenize(pattern: &str) -> Vec<Token<'_>> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut classes = Vec::new();
     let mut rest = pattern;
     while let Some(first) = rest.chars().next() {
-        let place = classes.last().copied().unwrap_or(Place::Outside);
-        let outside = place == Place::Outside;
+        let context = classes.last().copied().unwrap_or(Context::Outside);
+        let outside = context == Context::Outside;
         let starts_class = || tokens.last().is_some_and(|last| last.kind == Kind::Bracket && !last.text.ends_with(']'));
         let (kind, length) = match first {
             '\\' => (Kind::Escape, escape_length(rest)),
             '[' if !outside && named_class_length(rest) > 0 => (Kind::Bracket, named_class_length(rest)),
             '[' => {
                 let negates = rest.starts_with("[^");
-                let is_negated = negates != (place == Place::InNegatedClass);
-                classes.push(if is_negated { Place::InNegatedClass } else { Place::InClass });
+                let is_negated = negates != (context == Context::InNegatedClass);
+                classes.push(if is_negated { Context::InNegatedClass } else { Context::InClass });
                 (Kind::Bracket, 1 + usize::from(negates))
             }
             ']' if !outside && !starts_class() => {
@@ -92,7 +93,7 @@ pub(super) fn tokenize(pattern: &str) -> Vec<Token<'_>> {
             _ => (Kind::Char(first), first.len_utf8()),
         };
         let (text, after) = rest.split_at(length);
-        tokens.push(Token { kind, place, text });
+        tokens.push(Token { kind, context, text });
         rest = after;
     }
     tokens
@@ -122,6 +123,10 @@ fn escape_length(text: &str) -> usize {
         'x' => braced().unwrap_or_else(|| hex_digits(2)),
         'u' => braced().unwrap_or_else(|| hex_digits(4)),
         'U' => braced().unwrap_or_else(|| hex_digits(8)),
+        'Q' => rest.find(r"\E").map_or(rest.len(), |end| end + 2),
+        'c' => usize::from(rest.starts_with(|c: char| c.is_ascii_alphabetic())),
+        '0' => rest.bytes().take(2).take_while(|digit| (b'0'..=b'7').contains(digit)).count(),
+        'o' => braced().unwrap_or(0),
         'k' | 'g' => enclosed(rest, "<", ">", is_name).unwrap_or(0),
         'b' => ["{start}", "{end}", "{start-half}", "{end-half}"]
             .iter()
@@ -140,7 +145,8 @@ fn open_length(text: &str) -> usize {
         let after = rest.strip_prefix("P=").unwrap_or(rest).trim_start_matches(is_name);
         rest.len() - after.strip_prefix(':').unwrap_or(after).len()
     };
-    2 + sign.or_else(name).unwrap_or_else(flags)
+    let comment = || enclosed(rest, "#", ")", |c| c != ')');
+    2 + sign.or_else(name).or_else(comment).unwrap_or_else(flags)
 }
 
 fn count_length(text: &str) -> Option<usize> {
@@ -148,5 +154,7 @@ fn count_length(text: &str) -> Option<usize> {
     let inner = &text[1..length - 1];
     let (least, most) = inner.split_once(',').unwrap_or((inner, ""));
     let is_number = |part: &str| part.trim().parse::<u32>().is_ok();
-    (is_number(least) && (most.is_empty() || is_number(most))).then_some(length)
+    let is_count =
+        if least.is_empty() { is_number(most) } else { is_number(least) && (most.is_empty() || is_number(most)) };
+    is_count.then_some(length)
 }

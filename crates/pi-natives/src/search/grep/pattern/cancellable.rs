@@ -1,6 +1,6 @@
 //! A search that can be cancelled halfway, for a huge line or a huge file in `multiline` mode.
 //!
-//! A regex search cannot be interrupted, so here its automaton is stepped by hand.
+//! A regex search cannot be interrupted, so this one drives a lazy DFA byte by byte and checks for cancellation.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use regex_automata::util::prefilter::Prefilter;
 use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::Hir;
 
-use super::{MAX_CACHE_BYTES, MAX_PROGRAM_BYTES};
+use super::budget::{MAX_CACHE_BYTES, MAX_PROGRAM_BYTES};
 use crate::util::cancel::Cancel;
 
 const BYTES_BETWEEN_CHECKS: usize = 4 << 10;
@@ -19,14 +19,14 @@ const BYTES_BETWEEN_CHECKS: usize = 4 << 10;
 /// The call was cancelled, or the automaton cannot go on, as with `\b` beside a character beyond ASCII.
 pub(super) struct Stopped;
 
-pub(super) struct Stepped {
+pub(super) struct CancellableDfa {
     forward: DFA,
     reverse: DFA,
     prefix: Option<Prefilter>,
     idle_caches: Mutex<Vec<[Cache; 2]>>,
 }
 
-impl Stepped {
+impl CancellableDfa {
     pub fn new(hir: &Hir) -> Option<Self> {
         let automaton = |reverse, kind| {
             let config = thompson::Config::new()

@@ -1,41 +1,42 @@
-//! Works out from a regex which grams a text must hold to match it.
+//! Derives from a regex the grams that a text must hold to match it, as a formula of ANDs and ORs over their slots.
 
-use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
+use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
+use smallvec::{SmallVec, smallvec};
 
-use super::format::{GRAM, fold, slot};
+use super::format::{GRAM, SEPARATOR, fold, slot};
 
 /// A class with more members than this stands for any text. Members that fold alike count once.
 const MAX_CLASS: usize = 8;
-/// With more ways than this for the text to end, one of the grams that follow is nearly always present.
+/// With more possible tails than this, nearly every text holds one of the grams that they start.
 const MAX_TAILS: usize = 8;
 /// More grams or choices than these in one conjunction would rule out nothing more.
 const MAX_SLOTS: usize = 48;
 const MAX_CHOICES: usize = 24;
 /// What lies deeper in a regex, or beyond this many nodes and bytes, stands for any text. These bound the stack, and
-/// the time both to build a need and to test it.
+/// the time both to build a requirement and to test it.
 const MAX_DEPTH: usize = 40;
 const MAX_STEPS: usize = 16_000;
 
-/// Slots tested together. Few texts hold all of the first group.
+/// The number of slots that are tested together. Few texts have all the slots of the first group.
 const GROUP: usize = 4;
 
 /// A condition on the slots of a text. The default always holds.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Need {
-    /// All of these are set,
+pub(super) struct Requirement {
+    /// All of these slots must be set.
     slots: Vec<u16>,
-    /// and each of these has a member that holds.
-    choices: Vec<Vec<Need>>,
+    /// In each of these lists, at least one requirement must hold.
+    choices: Vec<Vec<Requirement>>,
 }
 
-impl Need {
+impl Requirement {
     /// What a text must hold to match `hir`. With `ascii`, the text is known to be all ASCII.
     pub fn of(hir: &Hir, ascii: bool, multiline: bool) -> Self {
-        let mut path = Path { need: Self::default(), tails: Tail::unknown() };
-        Analysis { ascii, multiline, steps_left: MAX_STEPS }.walk(hir, &mut path, 0);
+        let mut prefix = Prefix { requirement: Self::default(), tails: smallvec![Tail::UNKNOWN] };
+        Analysis { ascii, multiline, steps_left: MAX_STEPS }.walk(hir, &mut prefix, 0);
         // Neighbouring grams tend to be present together. In the order of their hashes, the first few rule out more.
-        path.need.slots.sort_unstable();
-        path.need
+        prefix.requirement.slots.sort_unstable();
+        prefix.requirement
     }
 
     pub fn is_trivial(&self) -> bool {
@@ -63,7 +64,7 @@ impl Need {
     }
 
     fn choices_hold(&self, has: &impl Fn(u16) -> bool) -> bool {
-        self.choices.iter().all(|choice| choice.iter().any(|need| need.holds(has)))
+        self.choices.iter().all(|choice| choice.iter().any(|branch| branch.holds(has)))
     }
 
     fn require_slot(&mut self, slot: u16) {
@@ -72,7 +73,7 @@ impl Need {
         }
     }
 
-    fn require_any(&mut self, mut choice: Vec<Need>) {
+    fn require_any(&mut self, mut choice: Vec<Requirement>) {
         choice.dedup();
         if let [only] = &mut choice[..] {
             only.slots.iter().for_each(|&slot| self.require_slot(slot));
@@ -88,28 +89,32 @@ impl Need {
 struct Tail(u32);
 
 impl Tail {
-    fn unknown() -> Vec<Self> {
-        vec![Self(0)]
-    }
+    const UNKNOWN: Self = Self(0);
+    const SEPARATOR: Self = Self((SEPARATOR as u32) << 24);
+    /// Unknown, but at a word boundary in ASCII text: if a word character comes next, a separator came before.
+    const WORD_BOUNDARY: Self = Self(1);
 
     /// Appends `byte`, and returns the slot of the gram that it ends, if all of that is known.
     fn push(&mut self, byte: u8) -> Option<u16> {
+        if *self == Self::WORD_BOUNDARY && fold(byte) != SEPARATOR {
+            *self = Self::SEPARATOR;
+        }
         let gram = self.0 >> 8 | u32::from(fold(byte)) << 24;
         self.0 = gram & !0xFF;
         slot(gram).filter(|_| gram & 0xFF != 0).map(|slot| slot as u16)
     }
 }
 
-/// What is known after matching the regex from its start up to some point.
-struct Path {
-    need: Need,
+/// What is known about a match of the regex from its start up to some point.
+struct Prefix {
+    requirement: Requirement,
     /// The match so far ends in one of these. Empty if there can be no match.
-    tails: Vec<Tail>,
+    tails: SmallVec<[Tail; MAX_TAILS]>,
 }
 
-impl Path {
+impl Prefix {
     fn forget_tails(&mut self) {
-        self.tails = Tail::unknown();
+        self.tails = smallvec![Tail::UNKNOWN];
     }
 
     fn tidy_tails(&mut self) {
@@ -121,9 +126,13 @@ impl Path {
     }
 
     fn push(&mut self, byte: u8) {
+        if let [only] = &mut self.tails[..] {
+            return only.push(byte).map_or((), |slot| self.requirement.require_slot(slot));
+        }
         let slots: Vec<_> = self.tails.iter_mut().map(|tail| tail.push(byte)).collect();
-        let choice = slots.into_iter().map(|slot| Need { slots: slot.into_iter().collect(), choices: Vec::new() });
-        self.need.require_any(choice.collect());
+        let choice =
+            slots.into_iter().map(|slot| Requirement { slots: slot.into_iter().collect(), choices: Vec::new() });
+        self.requirement.require_any(choice.collect());
         self.tidy_tails();
     }
 
@@ -132,14 +141,14 @@ impl Path {
         let before = std::mem::take(&mut self.tails);
         let mut choice = Vec::new();
         for branch in branches {
-            let mut path = Self { need: Need::default(), tails: before.clone() };
-            follow(branch, &mut path);
-            if !path.tails.is_empty() {
-                self.tails.append(&mut path.tails);
-                choice.push(path.need);
+            let mut prefix = Self { requirement: Requirement::default(), tails: before.clone() };
+            follow(branch, &mut prefix);
+            if !prefix.tails.is_empty() {
+                self.tails.append(&mut prefix.tails);
+                choice.push(prefix.requirement);
             }
         }
-        self.need.require_any(choice);
+        self.requirement.require_any(choice);
         self.tidy_tails();
     }
 }
@@ -156,65 +165,82 @@ impl Analysis {
         self.steps_left > 0
     }
 
-    fn walk(&mut self, hir: &Hir, path: &mut Path, depth: usize) {
+    fn walk(&mut self, hir: &Hir, prefix: &mut Prefix, depth: usize) {
         if depth > MAX_DEPTH || !self.step() {
-            return path.forget_tails();
+            return prefix.forget_tails();
         }
         match hir.kind() {
-            HirKind::Empty | HirKind::Look(_) => {}
-            HirKind::Literal(literal) => self.literal(&literal.0, path),
+            HirKind::Empty => {}
+            HirKind::Look(look) => self.assertion(*look, prefix),
+            HirKind::Literal(literal) => self.literal(&literal.0, prefix),
             HirKind::Class(class) => match self.members(class) {
-                Some(members) => path.fork(members, |member, path| self.character(member, path)),
-                None => path.forget_tails(),
+                Some(members) if members.len() == 1 => self.character(members[0], prefix),
+                Some(members) => prefix.fork(members, |member, prefix| self.character(member, prefix)),
+                None => prefix.forget_tails(),
             },
-            HirKind::Capture(capture) => self.walk(&capture.sub, path, depth + 1),
-            HirKind::Concat(parts) => parts.iter().for_each(|part| self.walk(part, path, depth + 1)),
-            HirKind::Alternation(branches) => path.fork(branches, |branch, path| self.walk(branch, path, depth + 1)),
-            HirKind::Repetition(repetition) => self.repetition(repetition, path, depth + 1),
+            HirKind::Capture(capture) => self.walk(&capture.sub, prefix, depth + 1),
+            HirKind::Concat(parts) => parts.iter().for_each(|part| self.walk(part, prefix, depth + 1)),
+            HirKind::Alternation(branches) => {
+                prefix.fork(branches, |branch, prefix| self.walk(branch, prefix, depth + 1));
+            }
+            HirKind::Repetition(repetition) => self.repetition(repetition, prefix, depth + 1),
         }
     }
 
-    fn repetition(&mut self, repetition: &Repetition, path: &mut Path, depth: usize) {
+    /// An assertion can tell that a separator comes before the match, which gives a short word one more gram. Nothing
+    /// can be said of what comes after, since no separator is signed at the end of a text.
+    fn assertion(&self, look: Look, prefix: &mut Prefix) {
+        let before = match look {
+            Look::StartLF => Tail::SEPARATOR,
+            Look::WordStartUnicode | Look::WordStartHalfUnicode if self.ascii => Tail::SEPARATOR,
+            Look::WordUnicode if self.ascii => Tail::WORD_BOUNDARY,
+            _ => return,
+        };
+        prefix.tails.iter_mut().filter(|tail| **tail == Tail::UNKNOWN).for_each(|tail| *tail = before);
+    }
+
+    fn repetition(&mut self, repetition: &Repetition, prefix: &mut Prefix, depth: usize) {
         let Repetition { min, max, ref sub, .. } = *repetition;
         // Further copies would bring no new gram.
         let copies = min.min(GRAM as u32);
-        let mut repeat = |copies, path: &mut Path| (0..copies).for_each(|_| self.walk(sub, path, depth));
+        let mut repeat = |copies, prefix: &mut Prefix| (0..copies).for_each(|_| self.walk(sub, prefix, depth));
         if (min, max) == (0, Some(1)) {
-            return path.fork([0, 1], repeat);
+            return prefix.fork([0, 1], repeat);
         }
-        repeat(copies, path);
+        repeat(copies, prefix);
         if max != Some(copies) {
             // The run ends with as many copies as it starts with, whatever lies between.
-            let mut end = Path { need: Need::default(), tails: Tail::unknown() };
+            let mut end = Prefix { requirement: Requirement::default(), tails: smallvec![Tail::UNKNOWN] };
             repeat(copies, &mut end);
-            path.tails = end.tails;
+            prefix.tails = end.tails;
         }
     }
 
-    fn literal(&mut self, bytes: &[u8], path: &mut Path) {
+    fn literal(&mut self, bytes: &[u8], prefix: &mut Prefix) {
         for character in String::from_utf8_lossy(bytes).chars() {
-            self.character(character, path);
+            self.character(character, prefix);
         }
     }
 
-    fn character(&mut self, character: char, path: &mut Path) {
-        if self.is_vague(character) || !self.step() {
-            path.forget_tails();
+    fn character(&mut self, character: char, prefix: &mut Prefix) {
+        if self.is_ambiguous(character) || !self.step() {
+            prefix.forget_tails();
         } else if self.ascii && !character.is_ascii() {
-            path.fork([(); 0], |(), _| {});
+            // An ASCII text cannot match: a choice among no branches never holds.
+            prefix.fork([(); 0], |(), _| {});
         } else {
-            character.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| path.push(byte));
+            character.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| prefix.push(byte));
         }
     }
 
     /// Whether the character may stand for other bytes than its own: a search may show bytes that are not UTF-8 as
     /// U+FFFD, and match across a line end of one byte or of two.
-    fn is_vague(&self, character: char) -> bool {
+    fn is_ambiguous(&self, character: char) -> bool {
         character == char::REPLACEMENT_CHARACTER || self.multiline && matches!(character, '\r' | '\n')
     }
 
     /// The characters of `class` that the text can hold, one of each set that folds alike, if they are few.
-    fn members(&self, class: &Class) -> Option<Vec<char>> {
+    fn members(&self, class: &Class) -> Option<SmallVec<[char; MAX_CLASS]>> {
         let widened;
         let class = match class {
             Class::Unicode(class) => class,
@@ -224,14 +250,14 @@ impl Analysis {
             }
         };
         let all = class.iter().flat_map(|range| range.start()..=range.end());
-        let mut members = Vec::new();
+        let mut members = SmallVec::new();
         for member in all.take_while(|member| !self.ascii || member.is_ascii()) {
             let alike =
                 |other: &char| member.is_ascii() && other.is_ascii() && fold(member as u8) == fold(*other as u8);
             if !members.iter().any(alike) {
                 members.push(member);
             }
-            if members.len() > MAX_CLASS || self.is_vague(member) {
+            if members.len() > MAX_CLASS || self.is_ambiguous(member) {
                 return None;
             }
         }
