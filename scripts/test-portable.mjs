@@ -1,23 +1,11 @@
-// Builds the code that systems other than Linux run, and tests its answers. That build replaces the checkout's binary.
-// Left out are the tests that never reach the differing code, and those of work saved by inotify or by a file's ctime.
+// Builds on Linux what macOS and other Unix systems run, and tests it. That build replaces the checkout's binary.
+// Usage: node scripts/test-portable.mjs [part of a test file's path ...]
 
 import { run } from './run.mjs'
 
-const TESTS = [
-  'cache/invalidation',
-  'cache/staleness',
-  'cache/ttl',
-  'files/memo.',
-  'files/read-text',
-  'files/snapshot',
-  'glob/options',
-  'grep/options',
-  'searching/errors',
-  'searching/ignore.',
-  'searching/links',
-  'searching/odd-files',
-  'searching/scope',
-]
+/** The tests of listing, opening, stamps and signing. The others run no code that differs. */
+const TESTS = ['cache/', 'coding-agent/freshness', 'files/', 'glob/options', 'grep/options', 'searching/', 'systems/']
 
+const filters = process.argv.length > 2 ? process.argv.slice(2) : TESTS
 run(process.execPath, ['scripts/build.mjs', '--profile', 'dev', '--features', 'portable'])
-run(process.execPath, ['scripts/test.mjs', ...TESTS])
+run(process.execPath, ['scripts/test.mjs', ...filters], { env: { ...process.env, PI_TEST_PORTABLE: '1' } })

@@ -10,7 +10,6 @@ import {
   outcomeOf,
   resetCache,
   seededRandom,
-  stampsSaveWork,
 } from '../support/index.mjs'
 import { changeAtRandom, makeModelTree, ROOT, STEADY_FOLDERS, WORDS } from './model-changes.mjs'
 import { overflowWatcher } from './overflow.mjs'
@@ -77,7 +76,7 @@ export async function runModel({ seed, steps, freshness, concurrent = false, ove
     for (let number = 1; number <= steps; number++) await step(number)
   }).finally(stopOtherCallers)
 
-  if (concurrent || !stampsSaveWork) return
+  if (concurrent) return
   // Walking and reading afresh would pay for the steady part in each step: four times, and once.
   assert.ok(work.directoriesListed < 4 * steps * STEADY_FOLDERS, `${work.directoriesListed} folders were listed`)
   assert.ok(work.filesRead < steps * STEADY_FOLDERS, `${work.filesRead} files were read`)

@@ -3,16 +3,7 @@
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
 import { glob, grep, invalidateFsScanCache } from '@pi/natives'
-import {
-  letStampsAge,
-  linesOf,
-  makeRepo,
-  measure,
-  numbered,
-  pathsOf,
-  resetCache,
-  stampsSaveWork,
-} from '../support/index.mjs'
+import { letStampsAge, linesOf, makeRepo, measure, numbered, pathsOf, resetCache } from '../support/index.mjs'
 
 const FILES = 200
 
@@ -32,7 +23,7 @@ for (const freshness of ['ttl', 'live']) {
   /** Tells the cache of a change only where it needs telling. */
   const tell = (path) => freshness === 'ttl' && invalidateFsScanCache(path)
 
-  describe(freshness, { skip: !stampsSaveWork }, () => {
+  describe(freshness, () => {
     for (const options of [{}, { sortByMtime: true }, { followLinks: true }]) {
       test(`repair lists only the folders that changed, with ${JSON.stringify(options)}`, async () => {
         const tree = await agedTree({ freshness })

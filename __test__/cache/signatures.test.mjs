@@ -14,7 +14,6 @@ import {
   outcomeOf,
   resetCache,
   seededRandom,
-  stampsSaveWork,
 } from '../support/index.mjs'
 
 // K, ſ, Å and the three sigmas fold to letters of another length or number.
@@ -86,7 +85,7 @@ for (let seed = 0; seed < 3; seed++) {
     })
     assert.ok(expected.filter(({ result }) => result.totalMatches > 0).length > 200, 'most queries should match')
     assert.ok(
-      !stampsSaveWork || filesRead < 0.75 * queries.length * texts.length,
+      filesRead < 0.75 * queries.length * texts.length,
       `signatures saved too little: ${filesRead} files were read`,
     )
   })

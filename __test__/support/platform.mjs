@@ -3,10 +3,8 @@
 import { startOtherProcess } from './other-process.mjs'
 
 export const isWindows = process.platform === 'win32'
-export const isLinux = process.platform === 'linux'
-
-/** Without a ctime, which Windows lacks, repair and signatures save no work. */
-export const stampsSaveWork = !isWindows
+/** `npm run test:portable` runs the code of macOS on Linux, and so skips the tests that macOS skips. */
+export const isLinux = process.platform === 'linux' && !process.env.PI_TEST_PORTABLE
 
 export const unixOnly = { skip: isWindows && 'needs Unix' }
 export const linuxOnly = { skip: !isLinux && 'needs Linux' }

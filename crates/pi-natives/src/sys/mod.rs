@@ -1,5 +1,7 @@
-//! Every call that differs between systems. `cores`, `events` and `system` each have a file for Linux and one for
-//! all other systems, with the same items.
+//! Every call that differs between systems.
+//!
+//! `unix` and `windows` offer the same items for paths, listing, opening and stamps, and another system would be a third
+//! such module. Only Linux has change events; `no_events` stands in for them elsewhere.
 
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "cores.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "any_core.rs")]
@@ -7,12 +9,12 @@ mod cores;
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "inotify.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "no_events.rs")]
 mod events;
-#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
-#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "portable.rs")]
-mod system;
-
 mod private;
 mod root_dir;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -23,7 +25,10 @@ pub(crate) use cores::{Cores, ThreadId};
 pub(crate) use events::Events;
 pub(crate) use private::{check_private_dir, create_private_dir, create_private_file};
 pub(crate) use root_dir::RootDir;
-pub(crate) use system::*;
+#[cfg(unix)]
+pub(crate) use unix::*;
+#[cfg(windows)]
+pub(crate) use windows::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -34,23 +39,25 @@ pub(crate) enum Kind {
     Special,
 }
 
-/// Whether the last name of a path stands for a link itself, or for what it points to.
+/// What to do when the last name of a path is a symbolic link: follow it, or keep the link itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Links {
     Follow,
     Keep,
 }
 
-/// What tells one state of a file from another. The `stamp` module says when that is proof.
+/// The metadata that a change to a file alters. `change::stamp` says when an equal stamp shows that there was none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stamp {
     pub size: u64,
     pub mtime_ns: i64,
-    /// The one time that no program can put back. 0 where the system does not tell it.
+    /// The change time, which tools that restore the mtime cannot restore. 0 where the file system has none.
     pub ctime_ns: i64,
+    /// On Windows, the file id.
     pub inode: u64,
 }
 
+/// What `stat` tells about a file or directory.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Meta {
     pub kind: Kind,
@@ -58,7 +65,7 @@ pub(crate) struct Meta {
     /// With the inode, it identifies the file. It is no part of the stamp, since a reboot can change it.
     pub device: u64,
     pub hard_links: u32,
-    /// As Node's `mtimeMs`. The stamp's nanoseconds end in the year 2262.
+    /// Node's `mtimeMs`. It cannot be derived from the stamp, whose nanoseconds overflow in the year 2262.
     pub mtime_ms: f64,
 }
 
@@ -70,7 +77,7 @@ pub(crate) enum Event {
     /// The content or the attributes of a file changed.
     Changed,
     Deleted,
-    /// The two halves of a rename share a number.
+    /// The number is inotify's cookie, which the two events of one rename share.
     MovedFrom(u32),
     MovedTo(u32),
     /// A directory appeared, moved or changed its permissions, or events were lost.
@@ -108,22 +115,16 @@ pub(crate) fn require_file(meta: &Meta) -> io::Result<()> {
     }
 }
 
-/// Opens a regular file, and tells its state before anything is read. Nothing else is ever opened.
+/// Opens a regular file, and returns it with its metadata. The kind is checked first, since merely opening a FIFO or a
+/// device can have effects.
 pub(crate) fn open_file(path: &Path, links: Links) -> io::Result<(File, Meta)> {
     require_file(&stat(path, links)?)?;
     open_regular(path)
 }
 
-/// Checks what was opened, since something else may have taken the place of the file.
-fn checked(file: File) -> io::Result<(File, Meta)> {
-    let meta = stat_file(&file)?;
-    require_file(&meta)?;
-    Ok((file, meta))
-}
-
-/// The inverse of `as_encoded_bytes`. Elsewhere than on Unix, only for UTF-8.
+/// The inverse of `OsStr::as_encoded_bytes`. On Windows it fails for a name that is not valid Unicode.
 pub(crate) fn os_string(bytes: &[u8]) -> Option<OsString> {
-    #[cfg(all(unix, not(feature = "portable")))]
+    #[cfg(unix)]
     if str::from_utf8(bytes).is_err() {
         return Some(std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec()));
     }

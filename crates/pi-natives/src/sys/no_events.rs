@@ -1,4 +1,5 @@
-//! Systems whose change events arrive late, or not at all. Stamps do all the work there.
+//! Stands in for inotify on other systems. Their events (`FSEvents`, `ReadDirectoryChangesW`) can arrive after the change
+//! has returned, so they cannot show that nothing changed, and `'live'` compares stamps instead.
 
 use std::ffi::OsStr;
 

@@ -1,4 +1,4 @@
-//! Files and directories that only their owner may use. Elsewhere than on Unix, they inherit their parent's rights.
+//! Files and directories that only their owner may use. On Windows they inherit their parent's access list.
 
 use std::fs::{DirBuilder, File, OpenOptions};
 use std::io;
@@ -7,7 +7,7 @@ use std::path::Path;
 /// Makes a directory, and any that are missing above it.
 pub(crate) fn create_private_dir(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
-    #[cfg(all(unix, not(feature = "portable")))]
+    #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(path)
 }
@@ -15,7 +15,7 @@ pub(crate) fn create_private_dir(path: &Path) -> io::Result<()> {
 /// Fails if the file exists.
 pub(crate) fn create_private_file(path: &Path) -> io::Result<File> {
     let mut options = OpenOptions::new();
-    #[cfg(all(unix, not(feature = "portable")))]
+    #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options.write(true).create_new(true).open(path)
 }
@@ -23,7 +23,7 @@ pub(crate) fn create_private_file(path: &Path) -> io::Result<File> {
 /// Fails unless `path` is a real directory in which no other user can have put anything.
 pub(crate) fn check_private_dir(path: &Path) -> io::Result<()> {
     let metadata = std::fs::symlink_metadata(path)?;
-    #[cfg(all(unix, not(feature = "portable")))]
+    #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
         if metadata.uid() != rustix::process::geteuid().as_raw() || metadata.mode() & 0o022 != 0 {

@@ -1,7 +1,7 @@
 //! From the paths that callers give to the places that they mean.
 
+use std::io;
 use std::path::{Component, Path, PathBuf};
-use std::{fs, io};
 
 use crate::sys::{self, Kind, Links};
 use crate::util::error::{Error, Result};
@@ -19,7 +19,7 @@ pub fn resolve_search_path(path: &Path) -> Result<PathBuf> {
 
 /// The canonical form of a path that must exist, and what is there.
 pub(crate) fn resolve(path: &Path) -> Result<(PathBuf, Kind)> {
-    let found = dunce::canonicalize(path).and_then(|real| Ok((sys::stat(&real, Links::Follow)?.kind, real)));
+    let found = sys::canonicalize(path).and_then(|real| Ok((sys::stat(&real, Links::Follow)?.kind, real)));
     found.map(|(kind, real)| (real, kind)).map_err(|error| Error::io(path, &error))
 }
 
@@ -33,7 +33,7 @@ pub(crate) struct ResolvedPath {
 impl ResolvedPath {
     /// The file need not exist.
     pub fn of(given: &Path) -> Self {
-        if let Some(real) = dunce::canonicalize(given).ok().filter(|real| real == given) {
+        if let Some(real) = sys::canonicalize(given).ok().filter(|real| real == given) {
             return Self { real, detours: Vec::new() };
         }
         let mut detours = trace(given);
@@ -49,7 +49,7 @@ impl ResolvedPath {
 /// It need not exist.
 pub(crate) fn trace(path: &Path) -> Vec<PathBuf> {
     let mut spellings = Vec::new();
-    let mut pending = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let mut pending = sys::absolute(path).unwrap_or_else(|_| path.to_owned());
     'links: loop {
         let mut resolved = PathBuf::new();
         // How many of its last names are known not to exist. Asking about each would take quadratic time.
@@ -65,7 +65,7 @@ pub(crate) fn trace(path: &Path) -> Vec<PathBuf> {
             if missing > 0 {
                 missing += 1;
             } else if matches!(component, Component::Normal(_)) {
-                match fs::read_link(&resolved) {
+                match sys::read_link(&resolved) {
                     Ok(target) if spellings.len() < MAX_LINKS => {
                         let rest = components.as_path();
                         spellings.push(resolved.join(rest));
@@ -89,7 +89,7 @@ fn may_exist(error: &io::Error) -> bool {
 /// Where case is ignored, only the system knows how the part that exists is spelled.
 fn as_spelled_on_disk(path: PathBuf, missing: usize) -> PathBuf {
     let respell = |existing: &Path| {
-        let mut real = dunce::canonicalize(existing).ok()?;
+        let mut real = sys::canonicalize(existing).ok()?;
         real.extend(path.strip_prefix(existing).ok()?);
         Some(real)
     };

@@ -195,7 +195,7 @@ fn subsection<'a>(key: &'a [u8], section: &str, name: &str) -> Option<&'a [u8]> 
 }
 
 fn real(path: &Path) -> PathBuf {
-    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    crate::sys::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 /// A path as git spells it, with `/` on every system.

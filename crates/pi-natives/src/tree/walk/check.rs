@@ -21,7 +21,7 @@ fn is_entrance(dir: &Dir) -> bool {
 /// Whether listing the directory again would give the same. If so, its watch vouches for it from now on.
 pub(super) fn is_current(plan: Plan, root: &RootDir, dir: &Dir) -> bool {
     let proof = &dir.proof;
-    if proof.via.as_ref().is_some_and(|link| !dunce::canonicalize(link).is_ok_and(|target| target == dir.location)) {
+    if proof.via.as_ref().is_some_and(|link| !sys::canonicalize(link).is_ok_and(|target| target == dir.location)) {
         return false;
     }
     match dir.failure {

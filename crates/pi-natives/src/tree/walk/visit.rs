@@ -54,7 +54,7 @@ impl Place {
         location.extend([dir.location.as_os_str(), name]);
         let (mut via, mut link_dirs) = (None, self.link_dirs.clone());
         if dir.entries[entry].is_link {
-            let target = dunce::canonicalize(&location).unwrap_or_else(|_| location.clone());
+            let target = sys::canonicalize(&location).unwrap_or_else(|_| location.clone());
             via = Some(std::mem::replace(&mut location, target));
             link_dirs = Some(link_dirs.iter().flat_map(|dirs| dirs.iter()).chain([&dir.location]).cloned().collect());
         }

@@ -21,7 +21,7 @@ struct Sandbox {
 impl Sandbox {
     fn new() -> Self {
         let folder = TempDir::new().unwrap();
-        let top = dunce::canonicalize(folder.path()).unwrap();
+        let top = crate::sys::canonicalize(folder.path()).unwrap();
         let mut sandbox = Self { top, env: GitEnv::default(), _folder: folder };
         sandbox.set("HOME", &sandbox.slashed("home"));
         sandbox.set("GIT_CONFIG_SYSTEM", &sandbox.slashed("system"));

@@ -1,32 +1,27 @@
-//! Linux: names are resolved against an open directory, which spares the kernel the walk from `/`.
+//! Linux, macOS and other Unix systems. Names are resolved against an open directory, so that the kernel does not look
+//! up each file's whole path.
+
+#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
+#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "posix.rs")]
+mod calls;
+mod file_systems;
 
 use std::ffi::OsStr;
 use std::fs::File;
+pub(crate) use std::fs::{canonicalize, read_link};
 use std::io;
-use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+pub(crate) use std::path::absolute;
 
-use rustix::fs::{self, AtFlags, CWD, FileType, Mode, OFlags, RawDir, SeekFrom, Stat};
+use rustix::fs::{self, AtFlags, CWD, FileType, Mode, OFlags, Stat};
 use rustix::io::Errno;
-use rustix::time::{ClockId, clock_gettime};
+use rustix::time::clock_gettime;
 
+pub(crate) use self::calls::wait_for_writes;
+pub(crate) use self::file_systems::keeps_stamps;
 use super::{Kind, Links, Meta, Stamp};
-
-/// File systems on which every change passes through this kernel, and moves the ctime. The others (NFS, SMB, FUSE, 9p,
-/// FAT, /proc and the like) may keep a file's times through a change, and may raise no event for it.
-const STAMPING_FILE_SYSTEMS: [u32; 9] = [
-    0xEF53,      // ext2, ext3, ext4
-    0x5846_5342, // XFS
-    0x9123_683E, // Btrfs
-    0x0102_1994, // tmpfs
-    0x8584_58F6, // ramfs
-    0x794C_7630, // overlayfs
-    0x2FC1_2FC1, // ZFS
-    0xF2F5_2010, // F2FS
-    0xCA45_1A4E, // bcachefs
-];
 
 pub(crate) struct OpenDir(pub(super) OwnedFd);
 
@@ -36,7 +31,7 @@ impl OpenDir {
         Ok(Self(fs::open(path, OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
     }
 
-    /// Opens a directory only to reach what is under it.
+    /// Opens a directory only to look up names in it.
     pub fn locate(path: &Path) -> io::Result<Self> {
         locate_at(CWD, path.as_os_str())
     }
@@ -51,27 +46,20 @@ impl OpenDir {
 
     /// Calls `each` with every name and its kind, until it returns false.
     pub fn list(&self, mut each: impl FnMut(&OsStr, Kind) -> bool) -> io::Result<()> {
-        let mut buffer = [MaybeUninit::uninit(); 16 << 10];
-        let mut entries = RawDir::new(&self.0, &mut buffer);
-        while let Some(entry) = entries.next() {
-            let entry = entry?;
-            let name = OsStr::from_bytes(entry.file_name().to_bytes());
+        calls::read_entries(&self.0, |name, file_type| {
+            let name = OsStr::from_bytes(name.to_bytes());
             if name == "." || name == ".." {
-                continue;
+                return Ok(true);
             }
-            let kind = match entry.file_type() {
-                FileType::Unknown => match self.stat(name, Links::Keep) {
-                    Ok(meta) => meta.kind,
-                    Err(error) if super::is_absent(&error) => continue,
-                    Err(error) => return Err(error),
-                },
-                known => kind(known),
-            };
-            if !each(name, kind) {
-                break;
+            if file_type != FileType::Unknown {
+                return Ok(each(name, kind(file_type)));
             }
-        }
-        Ok(())
+            match self.stat(name, Links::Keep) {
+                Ok(meta) => Ok(each(name, meta.kind)),
+                Err(error) if super::is_absent(&error) => Ok(true),
+                Err(error) => Err(error),
+            }
+        })
     }
 
     pub fn stat(&self, name: &OsStr, links: Links) -> io::Result<Meta> {
@@ -88,32 +76,17 @@ pub(crate) fn stat(path: &Path, links: Links) -> io::Result<Meta> {
     stat_at(CWD, path.as_os_str(), links)
 }
 
-pub(crate) fn stat_file(file: &File) -> io::Result<Meta> {
-    Ok(meta(&fs::fstat(file)?))
-}
-
 pub(super) fn open_regular(path: &Path) -> io::Result<(File, Meta)> {
     open_at(CWD, path.as_os_str(), Links::Follow)
 }
 
-/// Whether the file system that holds `path` is known to alter a stamp at every change.
-pub(crate) fn keeps_stamps(path: &Path) -> bool {
-    fs::statfs(path).is_ok_and(|found| STAMPING_FILE_SYSTEMS.contains(&(found.f_type as u32)))
-}
-
-/// Waits until the `write` calls that are under way on `file` have ended. Returns false if the system cannot tell.
-pub(crate) fn wait_for_writes(file: &File) -> bool {
-    // A write holds the inode's lock, which a search for data takes too (on XFS, the read that follows does). Past the
-    // end of the file the search fails, and so leaves the offset alone.
-    fs::seek(file, SeekFrom::Data(i64::MAX as u64)) == Err(Errno::NXIO)
-}
-
-/// The clock that the kernel dates files by, which lags the precise one by up to a tick.
+/// The time by the clock that dates files, in nanoseconds since 1970.
 pub(crate) fn file_clock_ns() -> i64 {
-    let now = clock_gettime(ClockId::RealtimeCoarse);
+    let now = clock_gettime(calls::FILE_CLOCK);
     nanoseconds(now.tv_sec, now.tv_nsec as u64)
 }
 
+/// Node's code for an error that has no `ErrorKind` of its own.
 pub(crate) fn error_code(error: &io::Error) -> &'static str {
     match Errno::from_io_error(error) {
         Some(Errno::LOOP) => "ELOOP",
@@ -123,7 +96,7 @@ pub(crate) fn error_code(error: &io::Error) -> &'static str {
 }
 
 fn locate_at(dir: BorrowedFd, path: &OsStr) -> io::Result<OpenDir> {
-    Ok(OpenDir(fs::openat(dir, path, OFlags::PATH | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
+    Ok(OpenDir(fs::openat(dir, path, calls::SEARCH_ONLY | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
 }
 
 fn stat_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<Meta> {
@@ -141,12 +114,17 @@ fn open_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<(File, Met
         opened = rustix::io::retry_on_intr(|| fs::openat(dir, name, flags - OFlags::NONBLOCK, Mode::empty()));
     }
     match opened {
-        Err(Errno::LOOP | Errno::NXIO) => Err(super::not_a_file()),
-        opened => super::checked(opened?.into()),
+        // Systems differ in the error for a link under `NOFOLLOW` (the first two), and for a socket.
+        Err(Errno::LOOP | Errno::MLINK | Errno::NXIO | Errno::OPNOTSUPP) => Err(super::not_a_file()),
+        Err(error) => Err(error.into()),
+        Ok(file) => {
+            let meta = meta(&fs::fstat(&file)?);
+            super::require_file(&meta).map(|()| (file.into(), meta))
+        }
     }
 }
 
-#[allow(clippy::unnecessary_cast, reason = "the widths of the fields differ between processors")]
+#[allow(clippy::unnecessary_cast, clippy::cast_lossless, reason = "the widths of the fields differ between systems")]
 fn meta(stat: &Stat) -> Meta {
     Meta {
         kind: kind(FileType::from_raw_mode(stat.st_mode)),
