@@ -25,29 +25,38 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # A binary needs the glibc that it was built with, so the oldest runner serves the most systems.
-          - { platform: linux-x64-gnu, runner: ubuntu-22.04 }
-          - { platform: linux-arm64-gnu, runner: ubuntu-22.04-arm }
+          - { platform: linux-x64-gnu, runner: ubuntu-24.04 }
+          - { platform: linux-arm64-gnu, runner: ubuntu-24.04-arm }
           - { platform: linux-x64-musl, runner: ubuntu-24.04 }
           - { platform: linux-arm64-musl, runner: ubuntu-24.04-arm }
           - { platform: darwin-x64, runner: macos-15-intel }
-          - { platform: darwin-arm64, runner: macos-15 }
-          - { platform: win32-x64-msvc, runner: windows-2022 }
+          - { platform: darwin-arm64, runner: macos-26 }
+          - { platform: win32-x64-msvc, runner: windows-2025 }
           - { platform: win32-arm64-msvc, runner: windows-11-arm }
     runs-on: ${{ matrix.runner }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
 
       - if: ${{ !endsWith(matrix.platform, 'musl') }}
-        uses: actions/setup-node@v4
+        uses: actions/setup-node@v7
         with:
           node-version: 20
-      - if: ${{ !endsWith(matrix.platform, 'musl') }}
+      - if: ${{ !startsWith(matrix.platform, 'linux') }}
         run: |
           npm ci --ignore-scripts
           npm test
           npm run check:package
+
+      # `npm test` would build again, against the runner's own glibc.
+      - if: ${{ endsWith(matrix.platform, 'gnu') }}
+        run: |
+          npm ci --ignore-scripts
+          node scripts/targets/build-linux.mjs
+          node scripts/test.mjs
+          node scripts/notices.mjs --texts
+          node scripts/release.mjs ${{ matrix.platform }}
+          node scripts/check-package/index.mjs --release release
 
       # By `docker run`, because actions cannot run inside an Alpine container on arm64.
       - if: ${{ endsWith(matrix.platform, 'musl') }}
@@ -58,7 +67,7 @@ jobs:
             npm test
             npm run check:package'
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: binary-${{ matrix.platform }}
           path: pi-natives.${{ matrix.platform }}.node
@@ -69,14 +78,14 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 15
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 20
       - name: The tag names the package's version
         if: github.ref_type == 'tag'
         run: test "$GITHUB_REF_NAME" = "v$(node --print 'require("./package.json").version')"
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: binary-*
           merge-multiple: true
@@ -86,7 +95,7 @@ jobs:
           node scripts/notices.mjs --texts
           node scripts/release.mjs
           node scripts/check-package/index.mjs --release release
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: release
           path: release/*.tgz
@@ -97,27 +106,25 @@ jobs:
     needs: [ci, pack]
     runs-on: ubuntu-24.04
     timeout-minutes: 15
+    # Trusted publishing: npm takes this job's OIDC token in place of a stored secret, and records the provenance.
     permissions:
       id-token: write
     steps:
-      - uses: actions/setup-node@v4
+      # It needs npm 11.5.1 or later, which Node 24 has.
+      - uses: actions/setup-node@v7
         with:
-          node-version: 20
-      - uses: actions/download-artifact@v4
+          node-version: 24
+      - uses: actions/download-artifact@v8
         with:
           name: release
       # The main package goes last, so that nobody can install it before its binaries. What an earlier attempt
-      # published is passed over.
-      - env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
-        run: |
-          registry=$(npm config get registry)
-          npm config set "${registry#*:}:_authToken" "$NPM_TOKEN"
+      # published is skipped.
+      - run: |
           version=${GITHUB_REF_NAME#v}
           if [[ $version == *-* ]]; then tag=next; else tag=latest; fi
           for tarball in pi-natives-*-"$version".tgz "pi-natives-$version.tgz"; do
             name=${tarball%-"$version".tgz}
             if [[ -z $(npm view "@pi/${name#pi-}@$version" version 2>/dev/null) ]]; then
-              npm publish "./$tarball" --access public --provenance --tag "$tag"
+              npm publish "./$tarball" --access public --tag "$tag"
             fi
           done
