@@ -1,7 +1,9 @@
-//! Reading with a record of what was seen, so that a later call can tell whether a conclusion still holds.
+//! Reads files and records what was seen, so that a later call can tell whether a result is still valid.
 
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::change::stamp::{FileTime, Stamp};
 use crate::sys::{self, Kind, Links};
@@ -14,25 +16,44 @@ const MAX_FILE_BYTES: u64 = 16 << 20;
 pub(crate) enum Observed {
     /// Only what kind of thing is there mattered. `None`: nothing.
     Kind(Option<Kind>),
-    /// The content mattered. `None`: the stamp was too young to prove anything.
+    /// The content mattered. `None`: the stamp was not settled.
     Content(Option<Stamp>),
 }
 
+/// A path that a result was computed from.
 #[derive(Clone, Debug)]
 pub(crate) struct Dependency {
     pub path: PathBuf,
     pub links: Links,
     pub seen: Observed,
-    /// The file has no other name, so a watch on its directory sees every change to it.
-    pub lone: bool,
+    /// It is a regular file with no other hard link, so a watch on its directory sees every change to it.
+    pub has_one_link: bool,
+    /// The hash of the content, if this process read it.
+    pub content_hash: Option<u64>,
 }
 
 impl Dependency {
     /// Whether a watch on `dir` sees every change to it.
-    pub fn is_seen_from(&self, dir: &Path) -> bool {
-        self.lone && self.path.parent().is_some_and(|parent| parent.as_os_str() == dir)
+    pub fn is_watched_by(&self, dir: &Path) -> bool {
+        self.has_one_link && self.is_in(dir)
     }
 
+    /// Whether the path is outside `dir`, or may be a link that leads out of it.
+    pub fn may_lead_out_of(&self, dir: &Path) -> bool {
+        self.links == Links::Follow || !self.is_in(dir)
+    }
+
+    fn is_in(&self, dir: &Path) -> bool {
+        self.path.parent().is_some_and(|parent| parent.as_os_str() == dir)
+    }
+
+    /// As [`Self::holds`], for a file whose stamp may have missed a change.
+    pub fn has_same_content(&self) -> bool {
+        let is_same = |hash| read_file(&self.path).is_ok_and(|read| read.is_some_and(|(it, _)| xxh3_64(&it) == hash));
+        self.holds() && self.content_hash.is_none_or(is_same)
+    }
+
+    /// Whether the path is as it was seen.
     pub fn holds(&self) -> bool {
         match self.seen {
             Observed::Kind(kind) => sys::stat(&self.path, self.links).ok().map(|meta| meta.kind) == kind,
@@ -41,11 +62,11 @@ impl Dependency {
     }
 }
 
-/// The files that a conclusion rests on, absent ones too.
+/// The paths that a result was computed from, absent ones too.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dependencies {
     pub all: Vec<Dependency>,
-    /// Why the conclusion is unsound.
+    /// Why one of them could not be read.
     fault: Option<Box<Error>>,
 }
 
@@ -58,13 +79,13 @@ impl From<Vec<Dependency>> for Dependencies {
 impl Dependencies {
     /// What is at `path`, through links.
     pub fn kind(&mut self, path: &Path) -> Option<Kind> {
-        let kind = sys::stat(path, Links::Follow).ok().map(|meta| meta.kind);
-        self.all.push(Dependency {
-            path: path.to_owned(),
-            links: Links::Follow,
-            seen: Observed::Kind(kind),
-            lone: false,
-        });
+        self.kind_with(path, Links::Follow)
+    }
+
+    pub fn kind_with(&mut self, path: &Path, links: Links) -> Option<Kind> {
+        let kind = sys::stat(path, links).ok().map(|meta| meta.kind);
+        let seen = Observed::Kind(kind);
+        self.all.push(Dependency { path: path.to_owned(), links, seen, has_one_link: false, content_hash: None });
         kind
     }
 
@@ -82,8 +103,9 @@ impl Dependencies {
             }
             other => (Observed::Kind(other.map(|meta| meta.kind)), None),
         };
-        let lone = links == Links::Keep && meta.is_some_and(|meta| meta.is_single_link_file());
-        self.all.push(Dependency { path: path.to_owned(), links, seen, lone });
+        let content_hash = content.as_deref().map(xxh3_64);
+        let has_one_link = links == Links::Keep && meta.is_some_and(|meta| meta.is_single_link_file());
+        self.all.push(Dependency { path: path.to_owned(), links, seen, has_one_link, content_hash });
         content
     }
 

@@ -58,7 +58,9 @@ impl Memo<'_> {
     pub fn get(&self, path: &Path) -> Recall {
         let slot = self.slot(path);
         let value = self.valid_value(&slot, path);
-        if value.is_some() { &self.cache.counters.memo_hits } else { &self.cache.counters.memo_misses }.add(1);
+        let counters = &self.cache.counters;
+        let counter = if value.is_some() { &counters.memo_hits } else { &counters.memo_misses };
+        counter.add(1);
         Recall { value, key: slot.key().to_owned() }
     }
 

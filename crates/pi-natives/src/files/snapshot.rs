@@ -12,7 +12,8 @@ use crate::change::stamp::{Devices, FileTime};
 use crate::fs_cache::ScanCache;
 use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
 use crate::sys::{self, Kind, Links, OpenDir};
-use crate::tree::listing::{FileType, Found, Selection, Span};
+use crate::tree::entries::FileType;
+use crate::tree::listing::{Found, Selection, Span};
 use crate::util::cancel::Cancel;
 use crate::util::codec::Encoder;
 use crate::util::error::{Error, Result};
@@ -33,7 +34,7 @@ pub struct Snapshot {
 }
 
 /// What is known of a listed file.
-enum Sight {
+enum Status {
     Version(u64),
     /// Its stamp proves nothing yet. It will after this long, if ever.
     Unsettled(PathBuf, Option<Duration>),
@@ -47,28 +48,28 @@ pub fn snapshot(cache: &ScanCache, scope: &ScopeOptions, patterns: &[String], ca
     let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &needs, cancel)?;
     // A cached listing saves work here, but is never taken on trust.
     cache.expire(&scope.key);
-    let look = |selection: Selection| Ok(Answer { value: look_at_all(selection, cancel)?, is_empty: false });
-    let (mut sights, _) = scope.search(Reach::Whole, look)?;
-    settle(&mut sights, cancel)?;
+    let look = |selection: Selection| Ok(Answer { value: stat_all(selection, cancel)?, is_empty: false });
+    let (mut statuses, _) = scope.search(Reach::Whole, look)?;
+    settle(&mut statuses, cancel)?;
 
-    let (mut files, mut report, mut hasher) = (Vec::with_capacity(sights.len()), Report::default(), Xxh3::new());
-    for (path, sight) in sights {
-        match sight {
-            Sight::Version(version) => {
+    let (mut files, mut report, mut hasher) = (Vec::with_capacity(statuses.len()), Report::default(), Xxh3::new());
+    for (path, status) in statuses {
+        match status {
+            Status::Version(version) => {
                 for part in [path.as_bytes(), b"\0", &version.to_le_bytes()] {
                     hasher.update(part);
                 }
                 files.push((path, version));
             }
-            Sight::Skipped(reason) => skipped::record(&mut report.skipped, reason, path),
-            Sight::Unsettled(..) | Sight::NoFile => {}
+            Status::Skipped(reason) => skipped::record(&mut report.skipped, reason, path),
+            Status::Unsettled(..) | Status::NoFile => {}
         }
     }
     limits::check_result(files.len(), files.iter().map(|(path, _)| path.len()).sum())?;
     Ok(Snapshot { files, fingerprint: hasher.digest128(), report })
 }
 
-fn look_at_all(mut selection: Selection, cancel: &Cancel) -> Result<Vec<(String, Sight)>> {
+fn stat_all(mut selection: Selection, cancel: &Cancel) -> Result<Vec<(String, Status)>> {
     let mut tasks = Vec::new();
     while let Some(found) = selection.next()? {
         match found {
@@ -77,48 +78,48 @@ fn look_at_all(mut selection: Selection, cancel: &Cancel) -> Result<Vec<(String,
         }
     }
     let devices = Devices::default();
-    let sights = pool::map_chunks(&tasks, 1, |task| match &task[0] {
+    let statuses = pool::map_chunks(&tasks, 1, |task| match &task[0] {
         _ if cancel.is_cancelled() => Vec::new(),
-        Found::Span(span) => look_at(span, &devices),
-        Found::Skipped(reason, path) => vec![((*path).to_owned(), Sight::Skipped(*reason))],
+        Found::Span(span) => stat_span(span, &devices),
+        Found::Skipped(reason, path) => vec![((*path).to_owned(), Status::Skipped(*reason))],
     });
     cancel.check()?;
-    Ok(sights.into_iter().flatten().collect())
+    Ok(statuses.into_iter().flatten().collect())
 }
 
-fn look_at(span: &Span, devices: &Devices) -> Vec<(String, Sight)> {
+fn stat_span(span: &Span, devices: &Devices) -> Vec<(String, Status)> {
     let (dir, now) = (span.dir, FileTime::now());
-    let handle = LazyCell::new(|| OpenDir::locate(&dir.location));
-    let sight = |index: usize| {
+    let handle = LazyCell::new(|| OpenDir::locate(dir.location()));
+    let status = |index: usize| {
         let (name, is_link) = (dir.os_name(index), dir.entries[index].is_link);
-        let path = || dir.location.join(name);
+        let path = || dir.location().join(name);
         match handle.as_ref().map_or_else(|_| sys::stat(&path(), Links::Follow), |it| it.stat(name, Links::Follow)) {
-            Ok(meta) if meta.kind != Kind::File => Sight::NoFile,
+            Ok(meta) if meta.kind != Kind::File => Status::NoFile,
             Ok(meta) => match meta.stamp.settles_in(now) {
                 Some(Duration::ZERO) if !meta.stamp.is_recent(now) && devices.keep_stamps(&meta, path) => {
                     version(FileState { stamp: meta.stamp, content: None })
                 }
-                wait => Sight::Unsettled(path(), wait),
+                wait => Status::Unsettled(path(), wait),
             },
-            Err(error) if sys::is_absent(&error) => Sight::NoFile,
-            Err(error) if is_link && sys::error_code(&error) == "ELOOP" => Sight::Skipped(SkipReason::LinkLoop),
-            Err(_) => Sight::Skipped(SkipReason::Unreadable),
+            Err(error) if sys::is_absent(&error) => Status::NoFile,
+            Err(error) if is_link && sys::error_code(&error) == "ELOOP" => Status::Skipped(SkipReason::LinkLoop),
+            Err(_) => Status::Skipped(SkipReason::Unreadable),
         }
     };
     let may_be_file = |&index: &usize| {
         let entry = dir.entries[index];
         entry.file_type != FileType::Dir && span.admits(entry, FileType::File)
     };
-    span.entries.clone().filter(may_be_file).map(|index| (dir.path_of(index), sight(index))).collect()
+    span.entries.clone().filter(may_be_file).map(|index| (dir.path_of(index), status(index))).collect()
 }
 
 /// Waits out young stamps, since a later snapshot will go by the stamp alone and must agree with this one. Only a file
 /// whose stamp still proves nothing is read.
-fn settle(sights: &mut [(String, Sight)], cancel: &Cancel) -> Result<()> {
+fn settle(statuses: &mut [(String, Status)], cancel: &Cancel) -> Result<()> {
     let mut unsettled = Vec::new();
     let mut longest = Duration::ZERO;
-    for (index, (_, sight)) in sights.iter_mut().enumerate() {
-        if let Sight::Unsettled(path, wait) = sight {
+    for (index, (_, status)) in statuses.iter_mut().enumerate() {
+        if let Status::Unsettled(path, wait) = status {
             longest = longest.max(wait.filter(|wait| *wait <= LONGEST_WAIT).unwrap_or_default());
             unsettled.push((index, std::mem::take(path)));
         }
@@ -127,11 +128,11 @@ fn settle(sights: &mut [(String, Sight)], cancel: &Cancel) -> Result<()> {
     let states =
         pool::map_chunks(&unsettled, 1, |file| cancel.check().and_then(|()| FileState::of(&file[0].1, cancel)));
     for ((index, _), state) in unsettled.into_iter().zip(states) {
-        sights[index].1 = match state {
+        statuses[index].1 = match state {
             Ok(state) => version(state),
             Err(Error::Cancelled) => return Err(Error::Cancelled),
-            Err(error) if ["ENOENT", "ENOTDIR", "EISDIR"].contains(&error.code()) => Sight::NoFile,
-            Err(_) => Sight::Skipped(SkipReason::Unreadable),
+            Err(error) if ["ENOENT", "ENOTDIR", "EISDIR"].contains(&error.code()) => Status::NoFile,
+            Err(_) => Status::Skipped(SkipReason::Unreadable),
         };
     }
     Ok(())
@@ -149,8 +150,8 @@ fn wait(duration: Duration, cancel: &Cancel) -> Result<()> {
     Ok(())
 }
 
-fn version(state: FileState) -> Sight {
+fn version(state: FileState) -> Status {
     let mut out = Encoder(Vec::with_capacity(size_of::<FileState>()));
     state.encode(&mut out);
-    Sight::Version(xxh3_64(&out.0))
+    Status::Version(xxh3_64(&out.0))
 }

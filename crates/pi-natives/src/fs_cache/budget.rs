@@ -1,53 +1,80 @@
-//! How much memory the cache holds, and what gives way when that is too much.
+//! How much memory the cache holds, and what is evicted when that is too much.
 
-use super::slot::Checked;
-use super::{Policy, ScanCache, Usage};
-use crate::tree::listing::ScanKey;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::cache::ScanCache;
+use super::policy::{Freshness, Policy};
+use super::slot::Slot;
+use super::stats::Usage;
 
 impl ScanCache {
     pub fn usage(&self) -> Usage {
-        let listings = self.listings();
+        let (entries, listing_bytes) = self.listing_totals();
         Usage {
-            entries: listings.len(),
-            bytes: weight(&listings) + self.file_bytes(),
+            entries,
+            bytes: listing_bytes + self.other_bytes(),
             watches: self.watcher.watch_count(),
-            disk_bytes: self.tier().map_or(0, |tier| tier.disk.files.bytes()),
+            disk_bytes: self.tier().map_or(0, |tier| tier.writer.files.bytes()),
         }
     }
 
-    /// Drops what the policy has no room for: the oldest listings, and before those what is known about files.
+    /// Evicts what the policy has no room for. Listings come first in the claim to memory.
     pub(crate) fn fit(&self) {
-        let Policy { max_entries, max_bytes, .. } = *self.policy();
-        let mut listings = self.listings();
-        // One that cannot fit alone goes first, so that it does not push out the others.
-        listings.sort_unstable_by_key(|(_, checked)| (checked.listing.bytes() > max_bytes, u64::MAX - checked.ticket));
-        while (listings.len() > max_entries || weight(&listings) > max_bytes)
-            && let Some((key, _)) = listings.pop()
-        {
-            self.counters.evictions.add(self.slots.remove(&key).is_some().into());
+        let policy = self.policy();
+        let (count, mut listing_bytes) = self.listing_totals();
+        if count > policy.max_entries || listing_bytes > policy.max_bytes {
+            listing_bytes = self.evict_listings(&policy);
         }
-
-        let room = max_bytes - weight(&listings);
-        // In the order of what each costs to make again.
-        self.texts.shed(room, || self.file_bytes());
-        self.signatures.shed(room, || self.file_bytes());
-        self.memos.shed(room, || self.file_bytes());
+        let (room, used) = (policy.max_bytes - listing_bytes, || self.other_bytes());
+        // The cheapest to make again goes first, but directories may not push the signatures out of half of the room.
+        self.texts.evict(room, used);
+        self.directories.dirs.evict(room, || used().min(self.directories.dirs.bytes() * 2));
+        self.signatures.evict(room, used);
+        self.directories.dirs.evict(room, used);
+        self.memos.evict(room, used);
     }
 
     /// The memory that the listings leave.
     pub(super) fn room_for_files(&self) -> usize {
-        self.policy().max_bytes.saturating_sub(weight(&self.listings()))
+        self.policy().max_bytes.saturating_sub(self.listing_totals().1)
     }
 
-    fn listings(&self) -> Vec<(ScanKey, Checked)> {
-        self.slots.iter().filter_map(|slot| Some((slot.key().clone(), slot.checked()?))).collect()
+    /// Evicts the listings that were checked longest ago, and returns the bytes of those that stay.
+    fn evict_listings(&self, policy: &Policy) -> usize {
+        let held = |slot: &Arc<Slot>| slot.weight().map(|(ticket, bytes)| (Arc::clone(slot), ticket, bytes));
+        let mut listings: Vec<_> = self.slots.iter().filter_map(|slot| held(&slot)).collect();
+        // A listing that cannot fit alone goes first, so that it does not push out the others.
+        listings.sort_unstable_by_key(|&(_, ticket, bytes)| (bytes > policy.max_bytes, u64::MAX - ticket));
+        let mut total: usize = listings.iter().map(|(_, _, bytes)| bytes).sum();
+        while (listings.len() > policy.max_entries || total > policy.max_bytes)
+            && let Some((slot, _, bytes)) = listings.pop()
+        {
+            total -= bytes;
+            self.counters.evictions.add(self.slots.remove(&slot.key).is_some().into());
+            if policy.freshness == Freshness::Live {
+                self.release_watches(&slot);
+            }
+        }
+        total
     }
 
-    fn file_bytes(&self) -> usize {
-        self.texts.bytes() + self.signatures.bytes() + self.memos.bytes()
+    /// A repository keeps its watches while it has any listing, since an agent names another folder in most calls.
+    fn release_watches(&self, evicted: &Slot) {
+        let remaining: Vec<_> = self.slots.iter().map(|slot| Arc::clone(&slot)).collect();
+        let is_wanted = |path: &Path| remaining.iter().any(|slot| path.starts_with(slot.project()));
+        if !is_wanted(evicted.project()) {
+            self.directories.unwatch_unless(is_wanted);
+        }
     }
-}
 
-fn weight(listings: &[(ScanKey, Checked)]) -> usize {
-    listings.iter().map(|(_, checked)| checked.listing.bytes()).sum()
+    /// How many listings there are, and their bytes.
+    fn listing_totals(&self) -> (usize, usize) {
+        let weights = self.slots.iter().filter_map(|slot| slot.weight());
+        weights.fold((0, 0), |(count, total), (_, bytes)| (count + 1, total + bytes))
+    }
+
+    fn other_bytes(&self) -> usize {
+        self.directories.dirs.bytes() + self.texts.bytes() + self.signatures.bytes() + self.memos.bytes()
+    }
 }

@@ -1,6 +1,6 @@
 //! When each path was last invalidated.
 //!
-//! Texts and memos are not hunted down by an invalidation: each is compared with these records when it is used. So an
+//! An invalidation does not search for the texts and memos that it outdates. Each is compared with these records when it is used. So an
 //! invalidation costs the same however much is cached, and also covers what is on disk, or still being made.
 
 use std::ffi::OsString;
@@ -20,9 +20,11 @@ pub(super) type Names = FxHashMap<OsString, Vec<OsString>>;
 
 #[derive(Default)]
 pub(crate) struct Expiries {
-    /// By canonical path, or by the [`Name`](super::disk::name::Name) of a memo or its value. The empty path covers all.
+    /// By canonical path, or by the [`Name`](super::disk::Name) of a memo or its value. The empty path covers all.
     records: RwLock<FxHashMap<PathBuf, Time>>,
     last_time: AtomicU64,
+    /// The time of the newest record.
+    last_expiry: AtomicU64,
 }
 
 impl Expiries {
@@ -45,7 +47,9 @@ impl Expiries {
     /// The time is read under the lock, so that whoever reads a later one also sees the record.
     fn record(&self, path: &Path, time: impl FnOnce() -> Time) {
         let mut records = self.records.write();
-        raise(&mut records, path.to_owned(), time());
+        let time = time();
+        self.last_expiry.fetch_max(time, Ordering::SeqCst);
+        raise(&mut records, path.to_owned(), time);
         if records.len() > MAX_RECORDS {
             coarsen(&mut records, MAX_RECORDS / 4);
         }
@@ -60,11 +64,16 @@ impl Expiries {
         names
     }
 
+    /// Whether anything has been expired after `time`.
+    pub fn has_any_since(&self, time: Time) -> bool {
+        self.last_expiry.load(Ordering::SeqCst) > time
+    }
+
     /// Whether what was learnt about `path` at `time` has expired.
     pub fn covers(&self, path: &Path, time: Time) -> bool {
         let records = self.records.read();
-        let mut places = path.ancestors().chain([Path::new("")]);
-        !records.is_empty() && places.any(|place| records.get(place).is_some_and(|expired| *expired > time))
+        let mut ancestors = path.ancestors().chain([Path::new("")]);
+        !records.is_empty() && ancestors.any(|ancestor| records.get(ancestor).is_some_and(|expired| *expired > time))
     }
 }
 

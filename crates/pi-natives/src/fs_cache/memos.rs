@@ -1,53 +1,26 @@
 //! Where the values of memos are kept, under the same name in memory and on disk.
 
 use std::hash::BuildHasher;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::MutexGuard;
 use rustc_hash::FxBuildHasher;
 
-use super::disk::Tier;
-use super::{Expiries, ScanCache, Time};
+use super::cache::ScanCache;
+use super::disk::{Name, Tier};
+use super::expiries::Time;
+use super::values::KeptMemo;
 use crate::change::file_state::FileState;
-use crate::fs_cache::disk::name::Name;
-use crate::util::codec::Encoder;
 use crate::util::paths::ResolvedPath;
 use crate::util::saved::SavedIn;
 
-const LOCKS: usize = 64;
-
-/// Calls about one value take turns, so that a slow load from disk cannot replace a newer value.
-pub(super) struct MemoLocks([Mutex<()>; LOCKS]);
-
-impl Default for MemoLocks {
-    fn default() -> Self {
-        Self([const { Mutex::new(()) }; LOCKS])
-    }
-}
-
-pub(crate) struct KeptMemo {
-    pub value: Arc<str>,
-    pub state: FileState,
-    /// When it was stored.
-    pub time: Time,
-    /// Canonical.
-    pub(super) path: PathBuf,
-    pub(super) saved: SavedIn,
-}
-
-impl KeptMemo {
-    pub(super) fn has_expired(&self, name: &Name, expiries: &Expiries) -> bool {
-        expiries.covers(&self.path, self.time) || expiries.covers(name.as_ref(), self.time)
-    }
-}
-
-/// The place of one memo's value for one file, held by one call.
+/// One call's exclusive access to one memo's value for one file.
 pub(crate) struct MemoSlot<'a> {
     cache: &'a ScanCache,
     tier: Option<Arc<Tier>>,
     name: Name,
-    place: ResolvedPath,
+    file: ResolvedPath,
     _turn: MutexGuard<'a, ()>,
 }
 
@@ -58,7 +31,7 @@ impl MemoSlot<'_> {
 
     /// Whether the file was invalidated, or its value deleted or cleared, after `time`.
     pub fn has_expired(&self, time: Time) -> bool {
-        self.cache.has_expired(&self.place, time) || self.cache.expiries.covers(self.name.as_ref(), time)
+        self.cache.has_expired(&self.file, time) || self.cache.expiries.covers(self.name.as_ref(), time)
     }
 
     /// The value in memory, or else the one on disk, for which `confirm` gives the file's state.
@@ -78,7 +51,7 @@ impl MemoSlot<'_> {
     }
 
     pub fn keep(&self, value: Arc<str>, state: FileState, time: Time) {
-        let kept = Arc::new(KeptMemo { value, state, time, path: self.place.real.clone(), saved: SavedIn::default() });
+        let kept = Arc::new(KeptMemo { value, state, time, path: self.file.real.clone(), saved: SavedIn::default() });
         self.remember(Arc::clone(&kept));
         self.save(&kept);
     }
@@ -86,7 +59,9 @@ impl MemoSlot<'_> {
     pub fn delete(&self) {
         self.cache.expiries.expire(self.name.as_ref());
         self.cache.memos.remove(&self.name);
-        self.tier.as_ref().inspect(|tier| tier.delete_memo(&self.name));
+        if let Some(tier) = &self.tier {
+            tier.delete_memo(&self.name);
+        }
     }
 
     /// A value from the future would outlive its TTL, and every invalidation.
@@ -95,7 +70,9 @@ impl MemoSlot<'_> {
     }
 
     fn save(&self, kept: &Arc<KeptMemo>) {
-        self.tier.as_ref().inspect(|tier| tier.save_memo(&self.name, kept, &self.cache.expiries));
+        if let Some(tier) = &self.tier {
+            tier.save_memo(&self.name, kept, &self.cache.expiries);
+        }
     }
 
     fn remember(&self, kept: Arc<KeptMemo>) {
@@ -107,34 +84,30 @@ impl MemoSlot<'_> {
 
 impl ScanCache {
     pub(crate) fn memo_slot(&self, memo: &str, config: &str, path: &Path) -> MemoSlot<'_> {
-        let place = ResolvedPath::of(path);
-        let name = value_name(memo, config, &place.real);
-        let turn = self.memo_locks.0[FxBuildHasher.hash_one(&name) as usize % LOCKS].lock();
-        MemoSlot { cache: self, tier: self.tier(), name, place, _turn: turn }
+        self.catch_up();
+        let file = ResolvedPath::of(path);
+        let name = Name::memo_value(memo, config, &file.real);
+        let turn = self.memo_locks[FxBuildHasher.hash_one(&name) as usize % self.memo_locks.len()].lock();
+        MemoSlot { cache: self, tier: self.tier(), name, file, _turn: turn }
     }
 
     pub(crate) fn clear_memo(&self, memo: &str) {
         let folder = Name::memo(memo.as_bytes());
         self.expiries.expire(folder.as_ref());
         self.memos.remove_where(|name, _| name.is_in(&folder));
-        self.tier().inspect(|tier| tier.disk.remove_all(&folder));
+        if let Some(tier) = self.tier() {
+            tier.writer.remove_all(&folder);
+        }
     }
 
     /// Has the invalidated values that memory holds removed soon, from disk too, so that other processes miss them.
     pub(super) fn retire_expired_memos(&self) {
         let Some(tier) = self.tier().filter(|_| self.memos.bytes() > 0) else { return };
         let (memos, expiries) = (Arc::clone(&self.memos), Arc::clone(&self.expiries));
-        tier.disk.schedule(Name::all_memos(), move |files, _| {
-            for name in memos.remove_where(|name, kept| kept.has_expired(name, &expiries)) {
+        tier.writer.schedule(Name::all_memos(), move |files, _| {
+            for name in memos.remove_where(|name, kept| kept.has_expired(name.as_ref(), &expiries)) {
                 files.remove(&name);
             }
         });
     }
-}
-
-pub(super) fn value_name(memo: &str, config: &str, path: &Path) -> Name {
-    let mut key = Encoder::default();
-    key.bytes(config.as_bytes());
-    key.os_str(path);
-    Name::memo(memo.as_bytes()).child(&key.0)
 }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::cache::ScanCache;
+use super::policy::{Freshness, Policy};
 use super::slot::{Checked, Lead, Slot, Turn};
-use super::{Freshness, Policy, ScanCache};
 use crate::filter::ignore::GitEnv;
-use crate::tree::listing::{Listing, ScanKey};
+use crate::tree::listing::{Listing, ListingKey, ScanKey};
+use crate::tree::store::Backing;
 use crate::tree::walk::{self, Plan};
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
@@ -31,53 +33,68 @@ pub enum Rescan {
 impl ScanCache {
     /// The listing for `key`, as fresh as the policy demands.
     pub fn get_or_scan(&self, key: &ScanKey, env: &GitEnv, cancel: &Cancel) -> Result<Scan> {
-        let policy = self.policy();
-        if policy.ttl.is_zero() {
+        if self.policy().ttl.is_zero() {
             return self.force_rescan(key, env, Rescan::Discard, cancel);
         }
-        let max_age = (policy.freshness == Freshness::Ttl).then_some(policy.ttl);
-        self.obtain(key, env, max_age, cancel)
+        self.listing(&key.into(), env, cancel)
     }
 
     /// The listing for `key`, as the disk has it now.
     pub fn force_rescan(&self, key: &ScanKey, env: &GitEnv, rescan: Rescan, cancel: &Cancel) -> Result<Scan> {
+        let key = &key.into();
         if rescan == Rescan::Store {
             return self.obtain(key, env, None, cancel);
         }
         self.expire(key);
-        let listing = walk::scan(self.plan(key, env, &|| cancel.is_cancelled()), None)?;
+        let listing = walk::scan(self.uncached_plan(key, env, &|| cancel.is_cancelled()), None)?;
         Ok(Scan { listing, age: Duration::ZERO })
     }
 
-    /// For a caller that walks by itself: a later hit must not be older than its answer.
-    pub(crate) fn expire(&self, key: &ScanKey) {
-        self.slots.get(key).inspect(|slot| slot.expire_if(self.ticket(), |_| true));
+    /// As [`Self::get_or_scan`], when the TTL is not zero.
+    pub(crate) fn listing(&self, key: &ListingKey, env: &GitEnv, cancel: &Cancel) -> Result<Scan> {
+        let policy = self.policy();
+        self.obtain(key, env, (policy.freshness == Freshness::Ttl).then_some(policy.ttl), cancel)
     }
 
-    /// A walk without watches, under the policy in force.
-    pub(crate) fn plan<'a>(
+    /// For a caller that walks by itself: a later hit must not be older than its answer.
+    pub(crate) fn expire(&self, key: &ListingKey) {
+        if let Some(slot) = self.slots.get(key) {
+            slot.expire_if(self.ticket(), |_| true);
+        }
+    }
+
+    /// A walk that uses nothing of the cache but its limits and counters.
+    pub(crate) fn uncached_plan<'a>(
         &'a self,
-        key: &'a ScanKey,
+        key: &'a ListingKey,
         env: &'a GitEnv,
         is_cancelled: &'a (dyn Fn() -> bool + Sync),
     ) -> Plan<'a> {
-        let directories_listed = &self.counters.directories_listed;
-        Plan { key, env, is_cancelled, directories_listed, max_paths: self.policy().max_paths, watcher: None }
+        let (directories_listed, max_paths) = (&self.counters.directories_listed, self.policy().max_paths);
+        Plan { key, env, max_paths, is_cancelled, directories_listed, store: None, backing: None, watcher: None }
     }
 
-    /// Without `max_age`, only a check that begins after this call will do.
-    fn obtain(&self, key: &ScanKey, env: &GitEnv, max_age: Option<Duration>, cancel: &Cancel) -> Result<Scan> {
+    /// A listing that was checked within `max_age`. Without that, only a check that begins after this call will do.
+    pub(crate) fn obtain(
+        &self,
+        key: &ListingKey,
+        env: &GitEnv,
+        max_age: Option<Duration>,
+        cancel: &Cancel,
+    ) -> Result<Scan> {
         let (ticket, now) = (self.ticket(), (self.clock)());
         let is_usable = |checked: &Checked| {
             let young = |max_age| now.saturating_duration_since(checked.at) < max_age;
-            checked.listing.surroundings.env == *env && max_age.map_or(checked.ticket > ticket, young)
+            checked.listing.inherited.env == *env && max_age.map_or(checked.ticket > ticket, young)
         };
         let slot = self.slot(key);
         let outcome = match slot.take_turn(cancel, is_usable)? {
             Turn::Served(Checked { listing, at, .. }) => {
                 self.counters.hits.add(1);
-                self.tier().inspect(|tier| tier.save_listing(key, &listing));
-                self.plan(key, env, &|| false).check_paths(listing.path_count())?;
+                if let Some(tier) = self.tier() {
+                    tier.save_listing(key, &listing);
+                }
+                self.uncached_plan(key, env, &|| false).check_paths(listing.path_count())?;
                 let age = (self.clock)().saturating_duration_since(at).max(Duration::from_micros(1));
                 return Ok(Scan { listing, age: if max_age.is_some() { age } else { Duration::ZERO } });
             }
@@ -89,25 +106,31 @@ impl ScanCache {
         Ok(Scan { listing: outcome?.listing, age: Duration::ZERO })
     }
 
-    fn slot(&self, key: &ScanKey) -> Arc<Slot> {
+    fn slot(&self, key: &ListingKey) -> Arc<Slot> {
         let known = self.slots.get(key).map(|slot| Arc::clone(&slot));
-        known.unwrap_or_else(|| Arc::clone(&self.slots.entry(key.clone()).or_default()))
+        let new = || Arc::new(Slot::new(key.clone()));
+        known.unwrap_or_else(|| Arc::clone(&self.slots.entry(key.clone()).or_insert_with(new)))
     }
 
-    fn check(&self, key: &ScanKey, env: &GitEnv, lead: Lead, cancel: &Cancel) -> Result<Checked> {
+    fn check(&self, key: &ListingKey, env: &GitEnv, lead: Lead, cancel: &Cancel) -> Result<Checked> {
         let (ticket, at) = (self.ticket(), (self.clock)());
         let Policy { freshness, .. } = *self.policy();
         let previous = lead.previous.as_ref().map(|checked| Arc::clone(&checked.listing));
-        if previous.is_some() { &self.counters.revalidations } else { &self.counters.misses }.add(1);
+        let counter = if previous.is_some() { &self.counters.revalidations } else { &self.counters.misses };
+        counter.add(1);
 
         // In either mode, since a walk that was under way when the mode changed may have left watches.
-        self.watcher.catch_up();
+        self.catch_up();
         let tier = self.tier();
         let previous = previous.or_else(|| tier.as_ref()?.load_listing(key, env));
         let is_cancelled = || lead.is_given_up(cancel);
         let watcher = (freshness == Freshness::Live).then_some(&self.watcher);
-        let listing = walk::scan(Plan { watcher, ..self.plan(key, env, &is_cancelled) }, previous.as_ref());
-        if let (Some(tier), Ok(listing)) = (tier, &listing) {
+        let shards = tier.as_ref().map(|tier| tier.directories(&key.root));
+        let backing = shards.as_ref().map(|shards| shards as &dyn Backing);
+        let plan =
+            Plan { store: Some(&self.directories), backing, watcher, ..self.uncached_plan(key, env, &is_cancelled) };
+        let listing = walk::scan(plan, previous.as_ref());
+        if let (Some(tier), Ok(listing)) = (&tier, &listing) {
             tier.save_listing(key, listing);
         }
 

@@ -1,17 +1,19 @@
-//! One key's listing, and the one walk that its concurrent callers share.
+//! One key's listing. Making it is single-flight: concurrent callers share one walk.
 //!
-//! Tickets put calls, walks and invalidations in order. A walk is good enough for a call only if it began after the
-//! last invalidation that the call can know of.
+//! Calls, walks and invalidations each draw a ticket from one counter, which puts them in order. A walk is good enough
+//! for a call only if it began after the last invalidation that the call can know of.
 
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use crate::tree::listing::Listing;
+use crate::tree::listing::{Listing, ListingKey};
 use crate::util::cancel::Cancel;
 use crate::util::error::{Error, Result};
+use crate::util::paths;
 
 /// How often a waiting caller looks whether it was cancelled.
 const CANCEL_POLL: Duration = Duration::from_millis(10);
@@ -33,8 +35,9 @@ struct State {
     walking: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Slot {
+    pub key: ListingKey,
+    project: OnceLock<PathBuf>,
     state: Mutex<State>,
     walk_ended: Condvar,
     waiting: AtomicUsize,
@@ -47,8 +50,19 @@ pub(super) enum Turn<'a> {
 }
 
 impl Slot {
-    pub fn checked(&self) -> Option<Checked> {
-        self.state.lock().checked.clone()
+    pub fn new(key: ListingKey) -> Self {
+        let (project, state, walk_ended, waiting) = Default::default();
+        Self { key, project, state, walk_ended, waiting }
+    }
+
+    /// The top of the repository that holds the root, or else the root.
+    pub fn project(&self) -> &Path {
+        self.project.get_or_init(|| paths::repository_top(&self.key.root).unwrap_or(&self.key.root).to_owned())
+    }
+
+    /// The ticket and the bytes of the listing, if there is one.
+    pub fn weight(&self) -> Option<(Ticket, usize)> {
+        self.state.lock().checked.as_ref().map(|checked| (checked.ticket, checked.listing.bytes()))
     }
 
     pub fn is_idle(&self) -> bool {

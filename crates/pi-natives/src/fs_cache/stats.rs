@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::fs_cache::disk::files::DiskCounters;
+use super::disk::DiskCounters;
 use crate::util::counter::Counter;
 
 /// What a cache has done since it was made.
@@ -13,7 +13,7 @@ pub struct Counters {
     /// Times that a listing in memory was checked against the disk.
     pub revalidations: Counter,
     pub empty_rechecks: Counter,
-    /// Listings dropped for want of room.
+    /// Listings that were evicted.
     pub evictions: Counter,
     pub invalidations: Counter,
     pub directories_listed: Counter,

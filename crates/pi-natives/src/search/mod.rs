@@ -3,4 +3,5 @@
 pub(crate) mod fd;
 pub(crate) mod glob;
 pub(crate) mod grep;
+mod named_paths;
 pub(crate) mod scope;

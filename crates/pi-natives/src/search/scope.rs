@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::named_paths;
 use crate::filter::glob::{FilterSpec, PathFilter};
 use crate::filter::ignore::GitEnv;
-use crate::fs_cache::{Freshness, Rescan, ScanCache};
-use crate::tree::listing::{Listing, ScanDetail, ScanKey, Selection, Source};
+use crate::fs_cache::{Freshness, ScanCache};
+use crate::tree::listing::{IgnoreOptions, Listing, ListingKey, ScanDetail, ScanKey, Selection, Source};
 use crate::tree::walk::Walk;
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
@@ -107,7 +108,7 @@ pub(crate) struct Answer<T> {
 pub(crate) struct Scope<'a> {
     pub cache: &'a ScanCache,
     pub cancel: &'a Cancel,
-    pub key: ScanKey,
+    pub key: ListingKey,
     pub is_cached: bool,
     /// The watches have caught up with the disk by the time that a query runs.
     pub is_live: bool,
@@ -126,23 +127,34 @@ impl<'a> Scope<'a> {
     ) -> Result<Self> {
         let hidden = options.hidden.or(needs.hidden);
         let roots: [&Path; 2] = [&options.path, &root];
-        let filter = PathFilter::new(&FilterSpec {
-            include: needs.globs,
-            exclude: &options.exclude,
-            roots: &roots,
-            recursive: needs.recursive,
-            ignore_case: needs.ignore_case,
-            hidden,
-            folders_include_contents: needs.folders_include_contents,
-        })?;
-        let key = ScanKey {
+        let compile = |hidden| {
+            PathFilter::new(&FilterSpec {
+                include: needs.globs,
+                exclude: &options.exclude,
+                roots: &roots,
+                recursive: needs.recursive,
+                ignore_case: needs.ignore_case,
+                hidden,
+                folders_include_contents: needs.folders_include_contents,
+            })
+        };
+        let mut filter = compile(hidden)?;
+        let hidden = hidden.unwrap_or_else(|| filter.wants_hidden());
+        let paths = options.paths.as_ref().map(|paths| named_paths::resolve(paths, roots)).transpose()?.flatten();
+        if paths.is_some() && !hidden {
+            // The only hidden names in the listing are those that `paths` spells, and wildcards must match them.
+            filter = compile(Some(true))?;
+        }
+        let scan = ScanKey {
             root,
-            hidden: hidden.unwrap_or_else(|| filter.wants_hidden()),
+            hidden,
             gitignore: options.gitignore,
             prune_node_modules: !options.include_node_modules.unwrap_or_else(|| filter.mentions_node_modules()),
             detail: needs.detail,
             follow_links: options.follow_links.unwrap_or(needs.follow_links),
         };
+        let ignore = IgnoreOptions { tracked: options.tracked, ignore_files: options.ignore_files.clone() };
+        let key = ListingKey { scan, ignore, paths };
         let policy = cache.policy();
         let is_cached = options.cache && !policy.ttl.is_zero();
         let is_live = is_cached && policy.freshness == Freshness::Live;
@@ -155,20 +167,20 @@ impl<'a> Scope<'a> {
             return Ok((self.walk(reach, query)?.value, Duration::ZERO));
         }
         let ask = |listing: &Listing| query(Selection::new(Source::Listing(listing), &self.filter));
-        let scan = self.cache.get_or_scan(&self.key, self.env, self.cancel)?;
+        let scan = self.cache.listing(&self.key, self.env, self.cancel)?;
         let answer = ask(&scan.listing)?;
         if !answer.is_empty || scan.age.is_zero() || scan.age < self.cache.policy().empty_recheck {
             return Ok((answer.value, scan.age));
         }
         self.cache.counters.empty_rechecks.add(1);
-        let scan = self.cache.force_rescan(&self.key, self.env, Rescan::Store, self.cancel)?;
+        let scan = self.cache.obtain(&self.key, self.env, None, self.cancel)?;
         Ok((ask(&scan.listing)?.value, scan.age))
     }
 
     fn walk<T>(&self, reach: Reach, query: impl Fn(Selection) -> Result<T>) -> Result<T> {
         self.cache.expire(&self.key);
         let is_cancelled = || self.cancel.is_cancelled();
-        let walk = Walk::filtered(self.cache.plan(&self.key, self.env, &is_cancelled), &self.filter)?;
+        let walk = Walk::filtered(self.cache.uncached_plan(&self.key, self.env, &is_cancelled), &self.filter)?;
         if reach == Reach::Whole {
             walk.finish()?;
         }

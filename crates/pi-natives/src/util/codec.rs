@@ -3,8 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use crate::change::stamp::Stamp;
-use crate::sys;
+use crate::sys::{self, Stamp};
 
 #[derive(Default)]
 pub(crate) struct Encoder(pub Vec<u8>);
@@ -41,6 +40,11 @@ impl Encoder {
         for word in [stamp.size, stamp.mtime_ns as u64, stamp.ctime_ns as u64, stamp.inode] {
             self.word(word);
         }
+    }
+
+    /// Writes the index of `value`. One that is not among the choices is written as an index that no decoder accepts.
+    pub fn choice<T: PartialEq>(&mut self, choices: &[T], value: &T) {
+        self.count(choices.iter().position(|choice| choice == value).unwrap_or(choices.len()));
     }
 
     pub fn optional<T>(&mut self, value: Option<T>, encode: impl FnOnce(&mut Self, T)) {
@@ -102,6 +106,10 @@ impl<'a> Decoder<'a> {
             ctime_ns: self.word()? as i64,
             inode: self.word()?,
         })
+    }
+
+    pub fn choice<T: Copy>(&mut self, choices: &[T]) -> Option<T> {
+        choices.get(self.count()?).copied()
     }
 
     #[allow(clippy::option_option, reason = "the outer one is the decoder's verdict")]

@@ -1,5 +1,6 @@
-//! From the paths that callers give to the places that they mean.
+//! Resolving and comparing the paths that callers give.
 
+use std::ffi::OsStr;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -23,25 +24,30 @@ pub(crate) fn resolve(path: &Path) -> Result<(PathBuf, Kind)> {
     found.map(|(kind, real)| (real, kind)).map_err(|error| Error::io(path, &error))
 }
 
+/// The nearest folder at or above `dir` that holds `.git`.
+pub(crate) fn repository_top(dir: &Path) -> Option<&Path> {
+    dir.ancestors().find(|dir| dir.join(".git").exists())
+}
+
 /// A file that a caller named.
 pub(crate) struct ResolvedPath {
     pub real: PathBuf,
-    /// If links lead to it: the spellings on the way.
-    detours: Vec<PathBuf>,
+    /// The spellings that the path passes through while its links are resolved.
+    via_links: Vec<PathBuf>,
 }
 
 impl ResolvedPath {
     /// The file need not exist.
     pub fn of(given: &Path) -> Self {
         if let Some(real) = sys::canonicalize(given).ok().filter(|real| real == given) {
-            return Self { real, detours: Vec::new() };
+            return Self { real, via_links: Vec::new() };
         }
-        let mut detours = trace(given);
-        Self { real: detours.pop().unwrap_or_default(), detours }
+        let mut via_links = trace(given);
+        Self { real: via_links.pop().unwrap_or_default(), via_links }
     }
 
     pub fn spellings(&self) -> impl Iterator<Item = &PathBuf> {
-        self.detours.iter().chain([&self.real])
+        self.via_links.iter().chain([&self.real])
     }
 }
 
@@ -98,5 +104,24 @@ fn as_spelled_on_disk(path: PathBuf, missing: usize) -> PathBuf {
 
 /// Whether one path is the other, or lies under it. Segments count: `/data` is not related to `/data2`.
 pub(crate) fn related(one: &Path, other: &Path) -> bool {
-    one.starts_with(other) || other.starts_with(one)
+    let mut pairs = one.iter().zip(other).enumerate();
+    pairs.all(|(index, (a, b))| {
+        let up_to = |path: &Path| path.iter().take(index + 1).collect::<PathBuf>();
+        a == b || (differ_only_in_case(a, b) && may_be_same_entry(&up_to(one), &up_to(other)))
+    })
+}
+
+fn differ_only_in_case(a: &OsStr, b: &OsStr) -> bool {
+    a.to_str()
+        .zip(b.to_str())
+        .is_some_and(|(a, b)| a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase)))
+}
+
+/// On Linux, a canonical path keeps the caller's spelling even where the file system ignores case. FUSE may give each
+/// spelling an inode number of its own, so those count only where stamps do.
+fn may_be_same_entry(one: &Path, other: &Path) -> bool {
+    match [one, other].map(|path| sys::stat(path, Links::Keep).ok()) {
+        [Some(a), Some(b)] => a.stamp.inode == b.stamp.inode || !sys::keeps_stamps(one),
+        [a, b] => a.is_none() && b.is_none(),
+    }
 }

@@ -4,6 +4,7 @@
 //! queued behind a long grep, and a process that can start no thread still gets its answer.
 
 use std::any::Any;
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
@@ -38,12 +39,12 @@ struct JobState {
 
 struct Board {
     /// One for each helper that a job could use.
-    tickets: VecDeque<Arc<Job>>,
+    offers: VecDeque<Arc<Job>>,
     sleepers: Vec<ThreadId>,
 }
 
-static BOARD: Mutex<Board> = Mutex::new(Board { tickets: VecDeque::new(), sleepers: Vec::new() });
-static TICKET_ADDED: Condvar = Condvar::new();
+static BOARD: Mutex<Board> = Mutex::new(Board { offers: VecDeque::new(), sleepers: Vec::new() });
+static OFFERED: Condvar = Condvar::new();
 
 static HELPERS: LazyLock<usize> = LazyLock::new(|| {
     let threads = thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
@@ -52,32 +53,62 @@ static HELPERS: LazyLock<usize> = LazyLock::new(|| {
 
 /// Runs `work` on this thread and on up to `max_helpers` idle ones. Each run should take tasks until none is left.
 pub(crate) fn run(max_helpers: usize, work: Work) {
-    if max_helpers == 0 || *HELPERS == 0 {
-        return work();
-    }
+    with_helpers(work, |helpers| {
+        helpers.call(max_helpers);
+        work();
+    });
+}
+
+/// Runs `own` on this thread. If it calls the helpers, they run `work`, and this returns when they have finished too.
+pub(crate) fn with_helpers(work: Work, own: impl FnOnce(&Helpers)) {
     // SAFETY: helpers get the reference only through `JobState::work`, and count themselves in `helping` under the
     // same lock. This function clears the one and waits for the other to reach 0 before it returns or unwinds.
-    let shared = unsafe { std::mem::transmute::<Work<'_>, Work<'static>>(work) };
-    let state = Mutex::new(JobState { work: Some(shared), helping: 0, panic: None });
-    let mut board = BOARD.lock();
-    let job = Arc::new(Job { state, left: Condvar::new(), cores: Cores::steer_away(&board.sleepers) });
-    board.tickets.extend(std::iter::repeat_n(Arc::clone(&job), max_helpers.min(*HELPERS)));
-    drop(board);
-    TICKET_ADDED.notify_all();
+    let work = unsafe { std::mem::transmute::<Work<'_>, Work<'static>>(work) };
+    let helpers = Helpers { work, job: OnceCell::new() };
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| own(&helpers)));
 
-    let own = panic::catch_unwind(AssertUnwindSafe(work));
-
-    BOARD.lock().tickets.retain(|ticket| !Arc::ptr_eq(ticket, &job));
-    let mut state = job.state.lock();
-    state.work = None;
-    job.left.wait_while(&mut state, |state| state.helping > 0);
-    if let Some(payload) = own.err().or(state.panic.take()) {
+    let helper_panic = helpers.job.into_inner().and_then(|job| {
+        BOARD.lock().offers.retain(|offer| !Arc::ptr_eq(offer, &job));
+        let mut state = job.state.lock();
+        state.work = None;
+        job.left.wait_while(&mut state, |state| state.helping > 0);
+        state.panic.take()
+    });
+    if let Some(payload) = outcome.err().or(helper_panic) {
         panic::resume_unwind(payload);
     }
 }
 
-/// Takes a lock that is held for some tens of microseconds. Sleeping for it would cost far more: see [`Cores`].
-pub(crate) fn lock_awake<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// The right to call for help with one piece of work.
+pub(crate) struct Helpers {
+    work: Work<'static>,
+    job: OnceCell<Arc<Job>>,
+}
+
+impl Helpers {
+    pub fn are_called(&self) -> bool {
+        self.job.get().is_some()
+    }
+
+    /// Offers the work to up to `count` idle threads, unless that was done before.
+    pub fn call(&self, count: usize) {
+        if count == 0 || *HELPERS == 0 {
+            return;
+        }
+        self.job.get_or_init(|| {
+            let state = Mutex::new(JobState { work: Some(self.work), helping: 0, panic: None });
+            let mut board = BOARD.lock();
+            let job = Arc::new(Job { state, left: Condvar::new(), cores: Cores::steer_away(&board.sleepers) });
+            board.offers.extend(std::iter::repeat_n(Arc::clone(&job), count.min(*HELPERS)));
+            drop(board);
+            OFFERED.notify_all();
+            job
+        });
+    }
+}
+
+/// Takes a lock that is held for some tens of microseconds. Waking from a sleep would take longer than that.
+pub(crate) fn spin_lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     let mut attempts = (0..MAX_SPINS).inspect(|_| std::hint::spin_loop());
     attempts.find_map(|_| mutex.try_lock()).unwrap_or_else(|| mutex.lock())
 }
@@ -121,9 +152,9 @@ fn help() {
     let me = ThreadId::current();
     loop {
         let mut board = BOARD.lock();
-        let Some(job) = board.tickets.pop_front() else {
+        let Some(job) = board.offers.pop_front() else {
             board.sleepers.push(me);
-            TICKET_ADDED.wait(&mut board);
+            OFFERED.wait(&mut board);
             board.sleepers.retain(|sleeper| *sleeper != me);
             continue;
         };

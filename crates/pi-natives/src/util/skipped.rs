@@ -1,4 +1,4 @@
-const PATHS_KEPT: usize = 20;
+pub(crate) const PATHS_KEPT: usize = 20;
 
 /// Why a search did not look somewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

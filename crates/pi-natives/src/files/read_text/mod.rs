@@ -60,26 +60,28 @@ impl ReadResult {
 
 pub fn read_text(cache: &ScanCache, path: &Path, options: &ReadOptions, cancel: &Cancel) -> Result<ReadResult> {
     let fallback = options.encoding.as_deref().map(parse_encoding).transpose()?;
-    let reading = Reading { cache, path, fallback, cancel };
+    let request = Request { cache, path, fallback, cancel };
     if !options.cache {
-        return reading.stream(&reading.open()?, &options.lines);
+        return request.stream(&request.open()?, &options.lines);
     }
-    let result = reading.through_cache(&options.lines)?;
-    if result.cached { &cache.counters.text_hits } else { &cache.counters.text_misses }.add(1);
+    let result = request.through_cache(&options.lines)?;
+    let counter = if result.cached { &cache.counters.text_hits } else { &cache.counters.text_misses };
+    counter.add(1);
     Ok(result)
 }
 
-struct Reading<'a> {
+struct Request<'a> {
     cache: &'a ScanCache,
     path: &'a Path,
     fallback: Option<&'static Encoding>,
     cancel: &'a Cancel,
 }
 
-impl Reading<'_> {
+impl Request<'_> {
     fn through_cache(&self, lines: &Lines) -> Result<ReadResult> {
-        let (time, now, place) = (self.cache.expiries.now(), FileTime::now(), ResolvedPath::of(self.path));
-        let kept = self.cache.text(&place).filter(|kept| kept.text.is_utf8 || kept.fallback == self.fallback);
+        self.cache.catch_up();
+        let (time, now, resolved) = (self.cache.expiries.now(), FileTime::now(), ResolvedPath::of(self.path));
+        let kept = self.cache.text(&resolved).filter(|kept| kept.text.is_utf8 || kept.fallback == self.fallback);
         if let Some(kept) = kept.as_ref().filter(|kept| kept.is_settled)
             && let Some(meta) = kept.stamp.confirm(self.path, Links::Follow)
         {
@@ -95,7 +97,7 @@ impl Reading<'_> {
         let text = Arc::new(self.decode(opened, Lines::ALL)?);
         let is_unchanged = kept.is_some_and(|kept| kept.stamp == stamp && kept.text == text);
         let kept = KeptText { text: Arc::clone(&text), fallback: self.fallback, stamp, is_settled, time };
-        self.cache.keep_text(&place, kept);
+        self.cache.keep_text(&resolved, kept);
         Ok(ReadResult::new(text, lines, meta, is_unchanged))
     }
 
@@ -110,19 +112,19 @@ impl Reading<'_> {
     fn decode(&self, (file, meta): &(File, Meta), lines: Lines) -> Result<Text> {
         self.cache.counters.files_read.add(1);
         let mut window = Window::new(lines);
-        let feed = |piece: Piece| window.feed(piece).map_err(Halt::from);
+        let feed = |piece: Piece| window.feed(piece).map_err(Failure::from);
         let read = TextReader::new(self.fallback, self.cancel).read(file, meta.stamp.size, false, feed);
-        let (decoded, line_ends) = (read.map_err(|halt| self.explain(halt))?, window.line_ends);
-        let (content, total_lines) = window.finish().map_err(|halt| self.explain(halt.into()))?;
+        let (decoded, line_ends) = (read.map_err(|failure| self.explain(failure))?, window.line_ends);
+        let (content, total_lines) = window.finish().map_err(|failure| self.explain(failure.into()))?;
         Ok(Text { content, total_lines, line_ends, encoding: decoded.encoding, is_utf8: decoded.is_utf8 })
     }
 
-    fn explain(&self, halt: Halt) -> Error {
-        match halt {
-            Halt::Read(ReadError::Io(error)) => Error::io(self.path, &error),
-            Halt::Read(ReadError::Binary) => Error::BinaryFile { path: self.path.to_owned() },
-            Halt::Read(ReadError::Cancelled) => Error::Cancelled,
-            Halt::TooLong => Error::LimitExceeded(format!(
+    fn explain(&self, failure: Failure) -> Error {
+        match failure {
+            Failure::Read(ReadError::Io(error)) => Error::io(self.path, &error),
+            Failure::Read(ReadError::Binary) => Error::BinaryFile { path: self.path.to_owned() },
+            Failure::Read(ReadError::Cancelled) => Error::Cancelled,
+            Failure::TooLong => Error::LimitExceeded(format!(
                 "The text of {} is over the limit of 256 MiB. Ask for fewer lines with head, tail, startLine or endLine",
                 self.path.display()
             )),
@@ -131,18 +133,18 @@ impl Reading<'_> {
 }
 
 /// Why reading ended early.
-enum Halt {
+enum Failure {
     Read(ReadError),
     TooLong,
 }
 
-impl From<ReadError> for Halt {
+impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
         Self::Read(error)
     }
 }
 
-impl From<TooLong> for Halt {
+impl From<TooLong> for Failure {
     fn from(_: TooLong) -> Self {
         Self::TooLong
     }

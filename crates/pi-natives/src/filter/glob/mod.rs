@@ -107,19 +107,6 @@ impl PathFilter {
         })
     }
 
-    /// The filter that matches every path.
-    pub fn everything() -> Result<Self> {
-        Self::new(&FilterSpec {
-            include: None,
-            exclude: &[],
-            roots: &[],
-            recursive: true,
-            ignore_case: false,
-            hidden: Some(true),
-            folders_include_contents: false,
-        })
-    }
-
     pub fn root(&self) -> Cursor {
         Cursor { include: self.include.start(), exclude: self.exclude.start() }
     }

@@ -5,13 +5,12 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::time::SystemTime;
+use std::time::{Instant, SystemTime};
 
 use parking_lot::Mutex;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed, xxh3_128};
 
 use super::name::Name;
-use super::sweep::Sweep;
 use crate::sys::{self, Links};
 use crate::util::codec::{Decoder, Encoder};
 use crate::util::counter::Counter;
@@ -31,6 +30,13 @@ pub struct DiskCounters {
     pub loads: Counter,
     pub writes: Counter,
     pub failures: Counter,
+}
+
+/// The last sweep, if it found the tier large.
+pub(super) struct Sweep {
+    pub next: Instant,
+    /// The size in the note, as this process last wrote it.
+    pub noted: Option<usize>,
 }
 
 pub(crate) struct Files {
@@ -104,7 +110,8 @@ impl Files {
         if is_written {
             self.count_change(old_size, size);
         }
-        if is_written { &self.counters.writes } else { &self.counters.failures }.add(1);
+        let counter = if is_written { &self.counters.writes } else { &self.counters.failures };
+        counter.add(1);
         is_written
     }
 
@@ -116,6 +123,10 @@ impl Files {
             self.count_change(old_size, 0);
         }
         is_gone
+    }
+
+    pub fn exists(&self, name: &Name) -> bool {
+        self.size_of(name) > 0
     }
 
     fn size_of(&self, name: &Name) -> usize {

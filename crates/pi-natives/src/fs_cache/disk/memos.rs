@@ -2,37 +2,32 @@
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
-
-use super::Tier;
+use super::name::Name;
+use super::tier::Tier;
 use crate::change::file_state::FileState;
-use crate::fs_cache::disk::name::Name;
-use crate::fs_cache::{Expiries, KeptMemo};
+use crate::fs_cache::expiries::Expiries;
+use crate::fs_cache::values::KeptMemo;
 use crate::util::codec::{Decoder, Encoder};
 use crate::util::saved::SavedIn;
-
-/// Values that are newer than their files. They are here until written, whatever memory drops.
-pub(super) type UnsavedMemos = Arc<Mutex<FxHashMap<Name, Arc<KeptMemo>>>>;
 
 impl Tier {
     pub(in crate::fs_cache) fn load_memo(&self, name: &Name) -> Option<Arc<KeptMemo>> {
         let unsaved = self.unsaved_memos.lock().get(name).cloned();
         unsaved.or_else(|| {
-            let kept = self.disk.files.load(name, decode)?;
-            self.disk.claim(&kept.saved);
+            let kept = self.writer.files.load(name, decode)?;
+            self.writer.claim(&kept.saved);
             Some(Arc::new(kept))
         })
     }
 
     pub(in crate::fs_cache) fn save_memo(&self, name: &Name, kept: &Arc<KeptMemo>, expiries: &Arc<Expiries>) {
-        if !self.disk.claim(&kept.saved) {
+        if !self.writer.claim(&kept.saved) {
             return;
         }
         let (kept, unsaved, expiries) = (Arc::clone(kept), Arc::clone(&self.unsaved_memos), Arc::clone(expiries));
         unsaved.lock().insert(name.clone(), Arc::clone(&kept));
-        self.disk.schedule(name.clone(), move |files, name| {
-            let is_written = !kept.has_expired(name, &expiries) && files.write(name, &encode(&kept));
+        self.writer.schedule(name.clone(), move |files, name| {
+            let is_written = !kept.has_expired(name.as_ref(), &expiries) && files.write(name, &encode(&kept));
             // An older value must not pass for this one, not even on a disk that has become read-only.
             if !is_written && !files.remove(name) {
                 expiries.expire_before(name.as_ref(), kept.time);
@@ -47,11 +42,11 @@ impl Tier {
     pub(in crate::fs_cache) fn delete_memo(&self, name: &Name) {
         if self.unsaved_memos.lock().remove(name).is_some() {
             // The write may be under way.
-            self.disk.schedule(name.clone(), |files, name| {
+            self.writer.schedule(name.clone(), |files, name| {
                 files.remove(name);
             });
         }
-        self.disk.files.remove(name);
+        self.writer.files.remove(name);
     }
 }
 

@@ -3,6 +3,8 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
+use crate::util::codec::Encoder;
+
 const DIGITS: usize = 32;
 
 /// A file's path under the tier's directory, with `/`. No text of a caller's ever becomes part of one.
@@ -11,7 +13,7 @@ pub(crate) struct Name(String);
 
 impl Name {
     /// The directories that hold the tier's files.
-    pub(super) const AREAS: [&str; 3] = ["listings", "signatures", "memos"];
+    pub(super) const AREAS: [&str; 4] = ["listings", "signatures", "memos", "directories"];
 
     pub fn listing(key: &[u8]) -> Self {
         Self(Self::AREAS[0].to_owned()).child(key)
@@ -19,6 +21,10 @@ impl Name {
 
     pub fn signatures(key: &[u8]) -> Self {
         Self(Self::AREAS[1].to_owned()).child(key)
+    }
+
+    pub fn directories(key: &[u8]) -> Self {
+        Self(Self::AREAS[3].to_owned()).child(key)
     }
 
     pub fn all_memos() -> Self {
@@ -30,6 +36,14 @@ impl Name {
         Self::all_memos().child(key)
     }
 
+    /// The value of one memo for the file at the canonical `path`.
+    pub fn memo_value(memo: &str, config: &str, path: &Path) -> Self {
+        let mut key = Encoder::default();
+        key.bytes(config.as_bytes());
+        key.os_str(path);
+        Self::memo(memo.as_bytes()).child(&key.0)
+    }
+
     /// The note of a large tier's size.
     pub(super) fn size() -> Self {
         Self("size".to_owned())
@@ -39,7 +53,7 @@ impl Name {
         self.0.starts_with(&dir.0)
     }
 
-    pub fn child(&self, key: &[u8]) -> Self {
+    fn child(&self, key: &[u8]) -> Self {
         Self(format!("{}/{:0DIGITS$x}", self.0, xxh3_128(key)))
     }
 

@@ -1,4 +1,4 @@
-//! Signatures on disk. A repository's directories are spread over a fixed number of files, so that one edit
+//! What is stored for each directory. A project's directories are spread over a fixed number of files, so that one edit
 //! rewrites a small part, and a search of a few folders loads only theirs.
 
 use std::ffi::{OsStr, OsString};
@@ -9,104 +9,109 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Tier;
-use super::shard_format::{decode, decode_where, encode};
-use crate::content::signature::{FORMAT, Query};
-use crate::fs_cache::disk::files::Files;
-use crate::fs_cache::disk::name::Name;
-use crate::fs_cache::signatures::SignedDir;
+use super::files::Files;
+use super::name::Name;
+use super::shard_format::{Sharded, decode, encode};
+use super::writer::Writer;
 use crate::util::codec::{Decoder, Encoder};
 
 const SHARDS: usize = 64;
 
 /// By canonical directory.
-type Dirs = FxHashMap<OsString, Arc<SignedDir>>;
+type Values<T> = FxHashMap<OsString, Arc<T>>;
+type Unsaved<T> = Arc<Mutex<FxHashMap<Name, Values<T>>>>;
 
-/// Which of one repository's shards have been read.
+/// Which of one project's shards have been read.
 type Loaded = Arc<[OnceLock<()>; SHARDS]>;
 
-/// What this process has loaded, and has yet to write.
-#[derive(Default)]
-pub(super) struct Shards {
-    loads: Mutex<FxHashMap<OsString, Loaded>>,
-    unsaved: Arc<Mutex<FxHashMap<Name, Dirs>>>,
+fn none_loaded() -> Loaded {
+    Arc::new([const { OnceLock::new() }; SHARDS])
 }
 
-impl Shards {
+/// What this process has loaded of one kind of value, and has yet to write.
+pub(super) struct Shards<T> {
+    writer: Arc<Writer>,
+    /// By project.
+    loaded: Mutex<FxHashMap<OsString, Loaded>>,
+    unsaved: Unsaved<T>,
+}
+
+impl<T: Sharded> Shards<T> {
+    pub fn new(writer: &Arc<Writer>) -> Self {
+        Self { writer: Arc::clone(writer), loaded: Mutex::default(), unsaved: Arc::default() }
+    }
+
+    pub fn of(&self, project: &Path) -> ProjectShards<T> {
+        let (project, mut all) = (project.as_os_str().to_owned(), self.loaded.lock());
+        let is_first_use = !all.contains_key(&project);
+        let loaded = Arc::clone(all.entry(project.clone()).or_insert_with(none_loaded));
+        ProjectShards {
+            writer: Arc::clone(&self.writer),
+            unsaved: Arc::clone(&self.unsaved),
+            project,
+            loaded,
+            is_first_use,
+        }
+    }
+
+    /// Whether this process uses the shards of `project`, or the one that would hold `dir` is on disk.
+    pub fn exist(&self, project: &Path, dir: &Path) -> bool {
+        let (project, dir) = (project.as_os_str(), dir.as_os_str());
+        self.loaded.lock().contains_key(project) || self.writer.files.exists(&T::name(project, shard_of(dir)))
+    }
+
     pub fn forget_loads(&self) {
-        self.loads.lock().clear();
+        self.loaded.lock().clear();
     }
 }
 
-/// The shards that serve one root.
-pub(crate) struct Shelf {
-    tier: Arc<Tier>,
-    /// The top of the root's repository, or else the root.
-    anchor: OsString,
+/// The shards of one project.
+pub(crate) struct ProjectShards<T> {
+    writer: Arc<Writer>,
+    unsaved: Unsaved<T>,
+    project: OsString,
     loaded: Loaded,
-    /// Which shards [`Self::skim`] has read. `None` after the first search of the repository.
-    skimmed: Option<[OnceLock<()>; SHARDS]>,
+    /// No earlier call has used these shards.
+    pub is_first_use: bool,
 }
 
-impl Shelf {
-    /// Searches anywhere in one repository share their shards.
-    pub fn new(tier: Arc<Tier>, root: &Path) -> Self {
-        let anchor = root.ancestors().find(|dir| dir.join(".git").exists()).unwrap_or(root).as_os_str().to_owned();
-        let none = || [const { OnceLock::new() }; SHARDS];
-        let mut skimmed = None;
-        let loaded = Arc::clone(tier.shards.loads.lock().entry(anchor.clone()).or_insert_with(|| {
-            skimmed = Some(none());
-            Arc::new(none())
-        }));
-        Self { tier, anchor, loaded, skimmed }
+impl<T: Sharded> ProjectShards<T> {
+    /// The same shards, for a reader that keeps what it loads to itself. Others will load them again.
+    pub fn private(&self) -> Self {
+        let (writer, unsaved) = (Arc::clone(&self.writer), Arc::clone(&self.unsaved));
+        Self { writer, unsaved, project: self.project.clone(), loaded: none_loaded(), is_first_use: true }
     }
 
-    /// Whether no earlier search has used these shards.
-    pub fn is_new(&self) -> bool {
-        self.skimmed.is_some()
-    }
-
-    /// As [`Self::load`], on a shelf that is new, but the signatures that `query` rules out are emptied.
-    pub fn skim(&self, dir: &OsStr, query: Option<&Query>, mut keep: impl FnMut(OsString, SignedDir)) {
-        let Some(skimmed) = &self.skimmed else { return };
-        skimmed[shard_of(dir)].get_or_init(|| {
-            let is_needed = |signature: &[u8]| query.is_some_and(|query| query.may_match(signature));
-            let dirs = self.tier.disk.files.load(&self.name(dir), |file| decode_where(file, is_needed));
-            dirs.into_iter().flatten().for_each(|(dir, signed)| keep(dir, signed));
-        });
-    }
-
-    /// Gives `keep` every directory in the shard of `dir`, unless that was done before.
-    pub fn load(&self, dir: &OsStr, mut keep: impl FnMut(OsString, SignedDir)) {
-        self.loaded[shard_of(dir)].get_or_init(|| {
-            for (dir, signed) in self.tier.disk.files.load(&self.name(dir), decode).unwrap_or_default() {
-                self.tier.disk.claim(&signed.saved);
-                keep(dir, signed);
+    /// Gives `keep` every value in the shard of `dir`, unless that was done before.
+    pub fn load(
+        &self,
+        dir: &OsStr,
+        read: impl Fn(&OsStr, &mut Decoder) -> Option<T>,
+        mut keep: impl FnMut(OsString, T),
+    ) {
+        let shard = shard_of(dir);
+        self.loaded[shard].get_or_init(|| {
+            let values = self.writer.files.load(&T::name(&self.project, shard), |file| decode(file, read));
+            for (dir, value) in values.unwrap_or_default() {
+                self.writer.claim(value.saved());
+                keep(dir, value);
             }
         });
     }
 
-    /// Has the signatures of `dir` written soon, unless they are on disk.
-    pub fn save(&self, dir: &OsStr, signed: &Arc<SignedDir>) {
-        if !self.tier.disk.claim(&signed.saved) {
+    /// Has the value for `dir` written soon, unless it is on disk.
+    pub fn save(&self, dir: &OsStr, value: &Arc<T>) {
+        if !self.writer.claim(value.saved()) {
             return;
         }
-        let (name, unsaved) = (self.name(dir), Arc::clone(&self.tier.shards.unsaved));
-        unsaved.lock().entry(name.clone()).or_default().insert(dir.to_owned(), Arc::clone(signed));
-        self.tier.disk.schedule(name, move |files, name| {
-            let dirs = unsaved.lock().remove(name);
-            if let Some(dirs) = dirs {
-                update(files, name, dirs);
+        let (name, unsaved) = (T::name(&self.project, shard_of(dir)), Arc::clone(&self.unsaved));
+        unsaved.lock().entry(name.clone()).or_default().insert(dir.to_owned(), Arc::clone(value));
+        self.writer.schedule(name, move |files, name| {
+            let values = unsaved.lock().remove(name);
+            if let Some(values) = values {
+                update(files, name, values);
             }
         });
-    }
-
-    fn name(&self, dir: &OsStr) -> Name {
-        let mut key = Encoder::default();
-        key.os_str(&self.anchor);
-        key.count(FORMAT as usize);
-        key.count(shard_of(dir));
-        Name::signatures(&key.0)
     }
 }
 
@@ -115,12 +120,12 @@ fn shard_of(dir: &OsStr) -> usize {
 }
 
 /// Merges with the file, which has what other processes wrote and what memory had no room for.
-fn update(files: &Files, name: &Name, mut dirs: Dirs) {
-    let stored = files.read(name).ok().and_then(|content| decode(&mut Decoder(&content)));
-    for (dir, signed) in stored.into_iter().flatten().filter(|(dir, _)| Path::new(dir).is_dir()) {
-        dirs.entry(dir).or_insert_with(|| Arc::new(signed));
+fn update<T: Sharded>(files: &Files, name: &Name, mut values: Values<T>) {
+    let stored = files.read(name).ok().and_then(|content| decode(&mut Decoder(&content), T::decode));
+    for (dir, value) in stored.into_iter().flatten().filter(|(dir, _)| Path::new(dir).is_dir()) {
+        values.entry(dir).or_insert_with(|| Arc::new(value));
     }
     let mut out = Encoder::default();
-    encode(&mut out, &Vec::from_iter(dirs));
+    encode(&mut out, &Vec::from_iter(values));
     files.write(name, &out);
 }

@@ -1,13 +1,12 @@
 //! Measuring files, and removing them: the least recently used, those of dead writers, and all.
-//! Only names of our spelling are touched.
+//! Only files with names that this package could have made are touched.
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant, SystemTime};
 
-use super::files::Files;
-use super::files::{GITIGNORE, TEMPORARY};
+use super::files::{Files, GITIGNORE, Sweep, TEMPORARY};
 use super::name::Name;
 use crate::sys;
 use crate::util::codec::{Decoder, Encoder};
@@ -22,13 +21,6 @@ const FEW_FILES: usize = 1024;
 /// Measuring this many files and directories takes about 2 ms. A larger tier is swept less often, and its
 /// writers leave a note of its size.
 const QUICKLY_MEASURED: usize = 1024;
-
-/// The last sweep, if it found the tier large.
-pub(super) struct Sweep {
-    next: Instant,
-    /// The size in the note, as this process last wrote it.
-    noted: Option<usize>,
-}
 
 struct Stored {
     last_use: SystemTime,
@@ -127,7 +119,7 @@ impl Files {
         }
     }
 
-    fn areas(&self) -> [PathBuf; 3] {
+    fn areas(&self) -> [PathBuf; Name::AREAS.len()] {
         Name::AREAS.map(|area| self.home.join(area))
     }
 

@@ -1,7 +1,4 @@
-//! The disk tier's files: named by a hash, checked when read, and written off the calling path.
-//!
-//! It knows nothing of what they hold. Whatever goes wrong here is a miss, and at most a count in `failures`.
-//! `docs/disk-format.md` describes the bytes.
+//! Writes the disk tier's files behind the calls that change them, on a thread that ends when nothing waits.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -23,13 +20,13 @@ type Job = Box<dyn FnOnce(&Files, &Name) + Send>;
 
 #[derive(Default)]
 struct Queue {
-    /// Each with its place in line.
+    /// Each job with its sequence number.
     jobs: FxHashMap<Name, (u64, Job)>,
     scheduled: u64,
     has_writer: bool,
 }
 
-pub(crate) struct Disk {
+pub(crate) struct Writer {
     pub files: Files,
     id: u64,
     queue: Mutex<Queue>,
@@ -38,7 +35,7 @@ pub(crate) struct Disk {
     is_closed: AtomicBool,
 }
 
-impl Disk {
+impl Writer {
     /// Touches nothing on disk.
     pub fn new(cache_dir: &Path, max_bytes: usize, counters: Arc<DiskCounters>) -> Arc<Self> {
         static IDS: AtomicU64 = AtomicU64::new(1);
@@ -51,7 +48,7 @@ impl Disk {
         })
     }
 
-    /// Marks a value as saved here, and returns whether that is news.
+    /// Marks a value as saved here, and returns whether it was not marked so before.
     pub fn claim(&self, saved: &SavedIn) -> bool {
         saved.claim(self.id)
     }
@@ -60,13 +57,13 @@ impl Disk {
     pub fn schedule(self: &Arc<Self>, name: Name, job: impl FnOnce(&Files, &Name) + Send + 'static) {
         let mut queue = self.queue.lock();
         queue.scheduled += 1;
-        let place = queue.scheduled;
-        queue.jobs.insert(name, (place, Box::new(job)));
+        let sequence = queue.scheduled;
+        queue.jobs.insert(name, (sequence, Box::new(job)));
         if !queue.has_writer {
-            let disk = Arc::clone(self);
+            let writer = Arc::clone(self);
             // Without a thread, the jobs wait for a flush.
             queue.has_writer =
-                thread::Builder::new().name("pi-disk".to_owned()).spawn(move || disk.write_behind()).is_ok();
+                thread::Builder::new().name("pi-disk".to_owned()).spawn(move || writer.write_behind()).is_ok();
         }
     }
 
@@ -81,7 +78,7 @@ impl Disk {
         let jobs = std::mem::take(&mut self.queue.lock().jobs);
         // The order of writing is the order in which files give way.
         let mut jobs = Vec::from_iter(jobs);
-        jobs.sort_unstable_by_key(|(_, (place, _))| *place);
+        jobs.sort_unstable_by_key(|(_, (sequence, _))| *sequence);
         let is_open = || !self.is_closed.load(Ordering::Relaxed);
         for (name, (_, job)) in jobs.into_iter().take_while(|_| is_open()) {
             if panic::catch_unwind(panic::AssertUnwindSafe(|| job(&self.files, &name))).is_err() {

@@ -4,7 +4,8 @@ use std::path::{Component, Path};
 
 use rustc_hash::FxHashMap;
 
-use crate::tree::listing::{Dir, Entry};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 
 /// The boosted paths, each with its priority: its index in the caller's list, so that 0 is the most wanted.
 #[derive(Default)]

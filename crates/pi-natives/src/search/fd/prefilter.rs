@@ -1,7 +1,8 @@
 //! The prefilter: a 64-bit mask of the characters in each name, by which most names are rejected without being read.
 
 use super::folded::{fold, fold_ascii};
-use crate::tree::listing::{Dir, Entry, FileType};
+use crate::tree::entries::{Entry, FileType};
+use crate::tree::listing::Dir;
 
 /// Letters and digits have a bit each. All other characters share the rest.
 pub(super) const OWN_BITS: u32 = 36;
@@ -37,14 +38,17 @@ pub(super) struct Masks<'a> {
     pub names: &'a [u64],
 }
 
+/// The fields of [`Masks`] in one allocation, as they are kept with the folder.
+pub(super) struct StoredMasks(pub Box<[u64]>);
+
 impl<'a> Masks<'a> {
     pub fn of(dir: &'a Dir) -> Self {
-        let stored = dir.masks.get_or_init(|| {
+        let StoredMasks(stored) = dir.derived.get_or_init(|| {
             let slash = |entry| if is_directory(entry) { bit_of('/') } else { 0 };
             let names = dir.entries.iter().map(|&entry| mask_of_text(dir.name(entry)) | slash(entry));
             let mut stored: Box<[u64]> = [mask_of_text(&dir.path), 0].into_iter().chain(names).collect();
             stored[1] = stored[2..].iter().fold(0, |all, mask| all | mask);
-            stored
+            StoredMasks(stored)
         });
         Self { folder: stored[0], any_name: stored[1], names: &stored[2..] }
     }

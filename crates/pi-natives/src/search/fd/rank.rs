@@ -8,7 +8,8 @@ use super::rows::{FuzzyMatch, RowBuilder};
 use super::scan::{Matches, Scan};
 use super::score::{PREFIX, Scorer};
 use super::top_k::{Candidate, TopK};
-use crate::tree::listing::{Dir, Entry};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 

@@ -1,12 +1,13 @@
 //! The passes over a listing. Each counts all of its matches, and keeps the best as candidates.
 
-use super::prefilter::Masks;
+use super::prefilter::{Masks, StoredMasks};
 use super::query::Query;
 use super::score::{BaseScore, SIMILAR_NAME, Scorer};
 use super::subsequence::SubsequenceMatcher;
 use super::top_k::{Candidate, TopK};
 use super::typo::{TypoFinder, is_similar_name};
-use crate::tree::listing::{Dir, Entry};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 use crate::util::pool;
@@ -162,7 +163,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                     dir.prefetch_fields();
                 }
                 if let Some(dir) = self.dirs.get(index + LOOKAHEAD) {
-                    if let Some(masks) = dir.masks.get() {
+                    if let Some(StoredMasks(masks)) = dir.derived.get() {
                         prefetch(&**masks);
                     }
                     prefetch(&*dir.path);

@@ -6,7 +6,8 @@ use super::folded::{FoldedPath, fold_ascii};
 use super::prefilter::is_directory;
 use super::query::{Query, Word};
 use super::typo::TypoFinder;
-use crate::tree::listing::{Dir, Entry};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 
 /// Higher is better. The final score only breaks ties between equal base scores, and applies the boost.
 pub(super) type BaseScore = u32;

@@ -3,7 +3,8 @@
 use super::folded::{fold, fold_ascii};
 use super::prefilter::{Masks, OWN_BITS, is_directory};
 use super::query::Query;
-use crate::tree::listing::{Dir, Entry};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 
 /// Matches the words against a folder's path once, and then only their unmatched suffixes against each name.
 pub(super) struct SubsequenceMatcher<'a> {

@@ -1,4 +1,5 @@
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -7,7 +8,8 @@ use super::boost::Boost;
 use super::folded::fold;
 use super::query::Query;
 use super::rank::{Ranked, rank};
-use crate::tree::listing::{Dir, FileType};
+use crate::tree::entries::{EntriesBuilder, FileType};
+use crate::tree::listing::{Dir, Inputs};
 use crate::util::cancel::Cancel;
 use crate::util::error::Error;
 
@@ -23,11 +25,11 @@ pub(super) fn listing(paths: &[impl AsRef<str>]) -> Vec<Dir> {
         }
     }
     let dirs = folders.into_iter().map(|(path, names)| {
-        let mut dir = Dir::new(path.into());
+        let mut entries = EntriesBuilder::default();
         for (name, file_type) in names {
-            dir.push(name, file_type, false);
+            entries.push(name.as_ref(), file_type, false);
         }
-        dir
+        Dir::new(path.into(), Arc::default(), entries.finish(|_| true), Inputs::default())
     });
     dirs.collect()
 }

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use super::score::BaseScore;
-use crate::tree::listing::{Dir, Entry};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 
 /// A path that matches, as the indices of its folder and of its entry there.
 #[derive(Clone, Copy)]

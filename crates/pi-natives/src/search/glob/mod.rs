@@ -6,7 +6,8 @@ pub use self::rows::{GlobMatch, GlobMatches};
 use crate::fs_cache::ScanCache;
 use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
 use crate::sys::{self, Links};
-use crate::tree::listing::{Detail, FileType, Found, ScanDetail, Selection, Span};
+use crate::tree::entries::FileType;
+use crate::tree::listing::{Detail, Found, ScanDetail, Selection, Span};
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 use crate::util::paths::resolve_search_path;
@@ -102,7 +103,7 @@ fn add_matches(span: &Span, wanted: Option<FileType>, matches: &mut GlobMatches)
         if entry.file_type == wanted || (entry.is_link && wanted == FileType::Symlink) {
             matches.push(dir, index, wanted, listed_detail(index));
         } else if entry.is_link
-            && let Ok(target) = sys::stat(&dir.location.join(dir.os_name(index)), Links::Follow)
+            && let Ok(target) = sys::stat(&dir.location().join(dir.os_name(index)), Links::Follow)
             && FileType::of(target.kind) == Some(wanted)
         {
             matches.push(dir, index, wanted, listed_detail(index).map(|_| Detail::from(target)));

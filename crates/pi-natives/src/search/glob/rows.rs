@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::tree::listing::{Detail, Dir, FileType};
+use crate::tree::entries::FileType;
+use crate::tree::listing::{Detail, Dir};
 use crate::util::error::Result;
 use crate::util::limits;
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use super::GrepResult;
 use super::file::Outcome;
+use super::tally::GrepResult;
 use super::tally::Tally;
 use crate::util::error::{Error, Result};
 use crate::util::pool;
@@ -15,10 +15,18 @@ use crate::util::pool;
 /// Rows that may wait for an earlier file. Past this, the threads that are ahead wait too.
 const MAX_BACKLOG_BYTES: usize = 32 << 20;
 
+/// Files that need no more than counting.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FileCounts {
+    pub searched: usize,
+    /// Binary files that come after as many as `skipped` gives the paths of.
+    pub unnamed_binaries: usize,
+}
+
 /// A file that matched, or a file or directory that was skipped.
 struct Finding {
-    /// How many files were searched up to here, this one included.
-    searched: usize,
+    /// The files since the finding before, this one included.
+    counts: FileCounts,
     path: String,
     outcome: Outcome,
 }
@@ -26,8 +34,9 @@ struct Finding {
 /// What one task found, in path order.
 #[derive(Default)]
 pub(super) struct Findings {
-    pub searched: usize,
-    places: Vec<Finding>,
+    /// The files since the last finding.
+    pub counts: FileCounts,
+    list: Vec<Finding>,
     /// The memory that their rows take.
     bytes: usize,
     /// What ended the search, after those.
@@ -39,7 +48,7 @@ impl Findings {
         if let Outcome::Searched(matches) = &outcome {
             self.bytes += matches.bytes();
         }
-        self.places.push(Finding { searched: self.searched, path, outcome });
+        self.list.push(Finding { counts: std::mem::take(&mut self.counts), path, outcome });
     }
 
     /// Whether they should be handed over before their task ends.
@@ -74,7 +83,7 @@ impl Merge {
 
     /// Hands over a task's findings. If they are not its last, or the backlog is full, waits for the task's turn.
     pub fn submit(&self, task: usize, findings: Findings, is_last: bool) {
-        let mut state = pool::lock_awake(&self.state);
+        let mut state = pool::spin_lock(&self.state);
         while task != state.turn && (!is_last || state.backlog_bytes + findings.bytes > MAX_BACKLOG_BYTES) {
             if self.stop.load(Ordering::Relaxed) {
                 return;
@@ -105,12 +114,12 @@ impl Merged {
     }
 
     fn enqueue(&mut self, task: usize, findings: Findings) {
-        let place = task - self.turn;
-        if self.backlog.len() <= place {
-            self.backlog.resize_with(place + 1, || None);
+        let index = task - self.turn;
+        if self.backlog.len() <= index {
+            self.backlog.resize_with(index + 1, || None);
         }
         self.backlog_bytes += findings.bytes;
-        self.backlog[place] = Some(findings);
+        self.backlog[index] = Some(findings);
         while let Some(findings) = self.backlog.front_mut().and_then(Option::take) {
             self.backlog.pop_front();
             self.backlog_bytes -= findings.bytes;
@@ -119,18 +128,21 @@ impl Merged {
         }
     }
 
+    fn count(&mut self, counts: FileCounts) {
+        self.tally.count_files(counts.searched);
+        self.tally.count_unnamed_binaries(counts.unnamed_binaries);
+    }
+
     fn add(&mut self, findings: Findings) {
-        let mut counted = 0;
-        for place in findings.places {
+        for finding in findings.list {
             if self.is_over() {
                 return;
             }
-            self.tally.count_files(place.searched - counted);
-            counted = place.searched;
-            self.error = self.tally.add(place.path, place.outcome).err();
+            self.count(finding.counts);
+            self.error = self.tally.add(finding.path, finding.outcome).err();
         }
         if !self.is_over() {
-            self.tally.count_files(findings.searched - counted);
+            self.count(findings.counts);
             self.error = findings.error;
         }
     }

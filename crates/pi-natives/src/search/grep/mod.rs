@@ -1,17 +1,18 @@
 //! `grep`: the lines that match a pattern.
 //!
-//! `tree` hands runs of files to threads. Each has a `worker`, which asks `memory` whether a file can be ruled out, and
-//! searches the `file` if not, `signing` it on the way. Under `'live'`, `sift` rules out many files at once. `merge`
-//! puts the outcomes in path order, and `tally` counts them and stops at the limit.
+//! `tree` hands batches of files to threads. Each has a `worker`, which asks the `cached` signatures whether a file can
+//! be ruled out. If it cannot, the worker searches the `file`, `signing` it on the way. Under `'live'`, `bulk` rules out
+//! many files at once. `merge` puts the outcomes in path order, and `tally` counts them and stops at the limit.
 
 mod as_text;
+mod bulk;
+mod cached;
 mod file;
 mod file_types;
-mod memory;
 mod merge;
 mod options;
 mod pattern;
-mod sift;
+mod request;
 mod signing;
 mod tally;
 mod tree;
@@ -20,35 +21,20 @@ mod worker;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use self::file::FileSearcher;
 pub use self::file::{FileMatches, Row};
 use self::file_types::TypeFilter;
 pub use self::options::{GrepMode, GrepOptions};
 use self::pattern::Pattern;
+use self::request::Request;
 use self::tally::Tally;
 pub use self::tally::{GrepFile, GrepResult};
-use crate::content::text::{Encoding, parse_encoding};
+use crate::content::text::parse_encoding;
 use crate::fs_cache::ScanCache;
 use crate::search::scope::{Needs, Reach, Scope, ScopeOptions};
 use crate::sys::{self, Kind, Links};
 use crate::util::cancel::Cancel;
 use crate::util::error::{Error, Result};
 use crate::util::paths;
-
-/// A call's options, checked and compiled.
-struct Request<'a> {
-    options: &'a GrepOptions,
-    pattern: Pattern,
-    types: Option<TypeFilter>,
-    encoding: Option<&'static Encoding>,
-    cancel: &'a Cancel,
-}
-
-impl Request<'_> {
-    fn searcher(&self) -> FileSearcher<'_> {
-        FileSearcher::new(&self.pattern, self.options, self.encoding, self.cancel)
-    }
-}
 
 pub fn grep(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel: &Cancel) -> Result<GrepResult> {
     as_text::search_or_retry(options, |options| search(cache, scope, options, cancel))

@@ -7,7 +7,7 @@ use super::options::{GrepMode, GrepOptions};
 use crate::search::scope::Report;
 use crate::util::error::Result;
 use crate::util::limits;
-use crate::util::skipped::{self, Skipped};
+use crate::util::skipped::{self, SkipReason, Skipped};
 
 /// A file that has rows in the result.
 #[derive(Debug)]
@@ -88,6 +88,13 @@ impl Tally {
     /// Counts files as searched. A file is counted before its outcome is added.
     pub fn count_files(&mut self, count: usize) {
         self.counts.files += count;
+    }
+
+    /// Counts binary files whose paths the result has no room for.
+    pub fn count_unnamed_binaries(&mut self, count: usize) {
+        if let Some(binaries) = self.counts.skipped.iter_mut().find(|group| group.reason == SkipReason::Binary) {
+            binaries.count += count;
+        }
     }
 
     pub fn add(&mut self, path: String, outcome: Outcome) -> Result<()> {

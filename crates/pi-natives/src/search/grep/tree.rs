@@ -1,76 +1,96 @@
 //! Searches the files of a tree on several threads.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::memory::Memory;
+use super::cached::CachedSignatures;
 use super::merge::Merge;
+use super::request::Request;
+use super::tally::GrepResult;
 use super::tally::Tally;
-use super::worker::Worker;
-use super::{GrepResult, Request};
+use super::worker::{Shared, Worker};
 use crate::search::scope::{Answer, Scope};
 use crate::sys::RootDir;
 use crate::tree::listing::{Found, Selection, Span};
 use crate::util::error::Result;
 use crate::util::pool;
 
+/// A search that ends sooner than this would be over before a helper had woken.
+const TIME_ALONE: Duration = Duration::from_micros(100);
+
 pub(super) fn search(selection: Selection, scope: &Scope, request: &Request) -> Result<Answer<GrepResult>> {
-    let memory = Memory::new(scope, request);
-    let root = RootDir::new(&scope.key.root);
     let tally = Tally::new(request.options);
     let rows_per_file = tally.rows_per_file();
-    let feed = Mutex::new(Feed { selection, rest: None, dealt: 0 });
-    let merge = Merge::new(tally);
+    let (feed, merge) = (Mutex::new(Feed { selection, rest: None, batches: 0 }), Merge::new(tally));
+    let shared = Shared {
+        request,
+        cached: CachedSignatures::new(scope, request),
+        root: RootDir::new(&scope.key.root),
+        files_read: &scope.cache.counters.files_read,
+        rows_per_file,
+        stop: &merge.stop,
+    };
 
-    pool::run(usize::MAX, &|| {
+    let work = |between_batches: &mut dyn FnMut()| {
         let _guard = StopOnPanic(&merge.stop);
-        let mut worker =
-            Worker::new(request, memory.as_ref(), &root, &scope.cache.counters.files_read, rows_per_file, &merge.stop);
-        let mut task = Vec::new();
+        let (mut worker, mut batch) = (Worker::new(&shared), Vec::new());
         while !merge.stop.load(Ordering::Relaxed) && !request.cancel.is_cancelled() {
-            let (turn, dealt) = pool::lock_awake(&feed).deal(worker.appetite(), &mut task);
-            let is_last = task.is_empty() || dealt.is_err();
-            let mut findings = worker.search(&mut task, |early| merge.submit(turn, early, false));
-            findings.error = findings.error.or(dealt.err());
+            let (turn, has_more) = pool::spin_lock(&feed).next_batch(worker.batch_size, &mut batch);
+            let is_last = !matches!(has_more, Ok(true));
+            if !is_last {
+                between_batches();
+            }
+            let mut findings = worker.search(&mut batch, |early| merge.submit(turn, early, false));
+            findings.error = findings.error.or(has_more.err());
             merge.submit(turn, findings, true);
             if is_last {
                 break;
             }
         }
+    };
+    let start = Instant::now();
+    pool::with_helpers(&|| work(&mut || {}), |helpers| {
+        work(&mut || {
+            if !helpers.are_called() && start.elapsed() >= TIME_ALONE {
+                helpers.call(usize::MAX);
+            }
+        });
     });
+    drop(shared);
     request.cancel.check()?;
     let result = merge.finish()?;
     Ok(Answer { is_empty: result.files_searched == 0 && !result.report.limit_reached, value: result })
 }
 
-/// Cuts the selection into numbered tasks.
+/// Cuts the selection into numbered batches.
 struct Feed<'a> {
     selection: Selection<'a>,
-    /// What the last task left of a directory.
+    /// What the last batch left of a directory.
     rest: Option<Span<'a>>,
-    dealt: usize,
+    batches: usize,
 }
 
 impl<'a> Feed<'a> {
-    /// Fills `task` with about `entries` entries, and returns its number. An error comes after what is in the task.
-    fn deal(&mut self, mut entries: usize, task: &mut Vec<Found<'a>>) -> (usize, Result<()>) {
-        let mut fill = || {
-            while entries > 0
-                && let Some(mut found) =
-                    self.rest.take().map_or_else(|| self.selection.next(), |rest| Ok(Some(Found::Span(rest))))?
-            {
-                if let Found::Span(span) = &mut found {
-                    self.rest = span.split_off(entries);
-                    entries -= span.entries.len();
-                }
-                task.push(found);
+    /// Fills `batch` with up to `size` entries. Returns its number, and whether more may follow it, or the error that does.
+    fn next_batch(&mut self, size: usize, batch: &mut Vec<Found<'a>>) -> (usize, Result<bool>) {
+        self.batches += 1;
+        (self.batches - 1, self.fill(size, batch))
+    }
+
+    fn fill(&mut self, mut room: usize, batch: &mut Vec<Found<'a>>) -> Result<bool> {
+        while room > 0 {
+            let next =
+                if let Some(rest) = self.rest.take() { Some(Found::Span(rest)) } else { self.selection.next()? };
+            let Some(mut found) = next else { return Ok(false) };
+            if let Found::Span(span) = &mut found {
+                self.rest = span.split_off(room);
+                room -= span.entries.len();
             }
-            Ok(())
-        };
-        let outcome = fill();
-        self.dealt += 1;
-        (self.dealt - 1, outcome)
+            batch.push(found);
+        }
+        Ok(true)
     }
 }
 

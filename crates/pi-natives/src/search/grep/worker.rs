@@ -1,57 +1,68 @@
-//! One thread's search of runs of files.
+//! One thread's search of batches of files.
 
 use std::cell::LazyCell;
 use std::ffi::OsStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{io, iter};
 
-use super::Request;
+use super::bulk::Known;
+use super::cached::CachedSignatures;
 use super::file::{FileSearcher, Outcome, TextObserver};
-use super::memory::Memory;
 use super::merge::Findings;
-use super::sift::Sifted;
+use super::request::Request;
 use super::signing::Signing;
 use crate::change::stamp::FileTime;
 use crate::change::watch::{Verified, Version};
-use crate::fs_cache::signatures::{Signed, SignedDir};
+use crate::fs_cache::{Signed, SignedDir};
 use crate::sys::{self, Meta, OpenDir, RootDir};
-use crate::tree::listing::{Entry, FileType, Found, Span};
+use crate::tree::entries::{Entry, FileType};
+use crate::tree::listing::{Dir, Found, Span};
 use crate::util::counter::Counter;
 use crate::util::error::Error;
-use crate::util::skipped::SkipReason;
+use crate::util::skipped::{PATHS_KEPT, SkipReason};
 
 /// A larger file could be `tooLarge` for a later search, which must say so and not rule it out.
 const MAX_SIGNED_BYTES: u64 = 64 << 20;
-/// Entries in a task. Few while files are being read, so that threads share them evenly and a limit stops them soon;
-/// many while signatures rule them out, when the dealing would cost more than the work.
-const FEWEST_ENTRIES: usize = 8;
-const MOST_ENTRIES: usize = 512;
-/// What a task's size aims at, between those bounds.
-const READS_PER_TASK: usize = 32;
+/// The bounds of a batch, in entries. It is small while files are being read, so that threads share them evenly and a
+/// limit stops them soon. It is large while signatures rule files out, when handing it out would cost more than the work.
+const MIN_BATCH: usize = 8;
+const MAX_BATCH: usize = 512;
+/// The number of files read that a batch's size aims at, between those bounds.
+const READS_PER_BATCH: usize = 32;
+
+/// What all threads of one search share.
+pub(super) struct Shared<'a> {
+    pub request: &'a Request<'a>,
+    pub cached: Option<CachedSignatures<'a>>,
+    pub root: RootDir<'a>,
+    pub files_read: &'a Counter,
+    pub rows_per_file: usize,
+    /// Set once no later file can change the result.
+    pub stop: &'a AtomicBool,
+}
 
 /// What became of one file.
 enum Verdict {
     /// It is listed, but is no longer there.
     Gone,
     NoMatch,
-    Notable(Box<Outcome>),
+    Skipped(SkipReason),
+    Matched(Box<Outcome>),
     Failed(Box<Error>),
 }
 
-fn skipped(reason: SkipReason) -> Verdict {
-    Verdict::Notable(Box::new(Outcome::Skipped(reason)))
-}
-
-/// A file about to be searched.
+/// A file that is about to be searched.
 struct Candidate<'a> {
+    dir: &'a Dir,
     entry: Entry,
     name: &'a OsStr,
+    /// `None` if signatures are of no use for this file: it is named, or its signature has been tested already.
+    cached: Option<&'a CachedSignatures<'a>>,
     /// What was recorded under its name, which may be out of date.
-    known: Option<Signed<'a>>,
-    /// Of its directory, read before the file is looked at.
+    signed: Option<Signed<'a>>,
+    /// The version of its directory, read before the file is looked at.
     version: Option<Version>,
-    /// Sifting found its signature current, and could not rule it out.
-    is_signed: bool,
+    allows_binary: bool,
 }
 
 impl Candidate<'_> {
@@ -60,69 +71,62 @@ impl Candidate<'_> {
         self.version.filter(|_| meta.is_single_link_file() && !self.entry.is_link)
     }
 
-    /// Whether the file, seen as `meta`, is the one that was signed. If so, its watch vouches for it from now on.
+    fn keeps_stamps(&self, meta: &Meta) -> bool {
+        self.cached.is_some_and(|cached| cached.devices.keep_stamps(meta, || self.dir.location().join(self.name)))
+    }
+
+    /// Whether the file, seen as `meta`, is the one that was signed. If so, its watch can answer from now on.
     fn confirm(&self, meta: &Meta) -> bool {
-        let known = self.known.filter(|known| known.stamp == meta.stamp);
-        known.inspect(|known| known.verified.set(self.watched_version(meta))).is_some()
+        let Some(signed) = self.signed.filter(|it| it.stamp == meta.stamp && self.keeps_stamps(meta)) else {
+            return false;
+        };
+        signed.verified.set(self.watched_version(meta));
+        true
+    }
+
+    /// The verdict on the file, if its signature gives one and the file has not changed.
+    #[inline]
+    fn judge_unread<'h>(&self, handle: impl Fn() -> Option<&'h OpenDir>) -> Option<Verdict> {
+        let signed = self.signed?;
+        let verdict = match signed.signature {
+            Some(signature) => self.cached?.rules_out(signature).then_some(Verdict::NoMatch)?,
+            None => (!self.allows_binary).then_some(Verdict::Skipped(SkipReason::Binary))?,
+        };
+        let is_unchanged =
+            signed.verified.is(self.version) || self.confirm(&handle()?.stat(self.name, self.entry.links()).ok()?);
+        is_unchanged.then_some(verdict)
     }
 }
 
 pub(super) struct Worker<'a> {
-    request: &'a Request<'a>,
-    memory: Option<&'a Memory<'a>>,
-    root: &'a RootDir<'a>,
-    files_read: &'a Counter,
-    rows_per_file: usize,
-    stop: &'a AtomicBool,
+    shared: &'a Shared<'a>,
     searcher: FileSearcher<'a>,
     signing: Option<Signing>,
     /// The signatures made in the span under way.
     learnt: SignedDir,
     findings: Findings,
-    appetite: usize,
-    /// Files opened in the task under way.
+    /// How many entries the next batch should have.
+    pub batch_size: usize,
+    /// The files opened in the batch under way.
     reads: usize,
+    /// The binary files that this thread has met. Its batches come in path order.
+    binaries: usize,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(
-        request: &'a Request,
-        memory: Option<&'a Memory>,
-        root: &'a RootDir,
-        files_read: &'a Counter,
-        rows_per_file: usize,
-        stop: &'a AtomicBool,
-    ) -> Self {
-        let (signing, learnt, findings, reads) = Default::default();
-        let searcher = request.searcher();
-        Self {
-            request,
-            memory,
-            root,
-            files_read,
-            rows_per_file,
-            stop,
-            searcher,
-            signing,
-            learnt,
-            findings,
-            appetite: FEWEST_ENTRIES,
-            reads,
-        }
+    pub fn new(shared: &'a Shared<'a>) -> Self {
+        let (signing, learnt, findings, reads, binaries) = Default::default();
+        let searcher = shared.request.searcher();
+        Self { shared, searcher, signing, learnt, findings, batch_size: MIN_BATCH, reads, binaries }
     }
 
-    /// How many entries the next task should have.
-    pub fn appetite(&self) -> usize {
-        self.appetite
-    }
-
-    /// Searches `task`, and empties it. Findings that grow large go to `hand_over` on the way.
-    pub fn search(&mut self, task: &mut Vec<Found>, hand_over: impl Fn(Findings)) -> Findings {
-        let sifted = self.memory.map(|memory| memory.sift(task)).unwrap_or_default();
-        let mut sifted = sifted.into_iter().chain(iter::repeat(Sifted::Unknown));
-        for found in task.drain(..) {
+    /// Searches `batch`, and empties it. Findings that grow large go to `hand_over` on the way.
+    pub fn search(&mut self, batch: &mut Vec<Found>, hand_over: impl Fn(Findings)) -> Findings {
+        let known = self.shared.cached.as_ref().map(|cached| cached.test_in_bulk(batch)).unwrap_or_default();
+        let mut known = known.into_iter().chain(iter::repeat(Known::Nothing));
+        for found in batch.drain(..) {
             match found {
-                Found::Span(span) => self.search_span(&span, &mut sifted, &hand_over),
+                Found::Span(span) => self.search_span(&span, &mut known, &hand_over),
                 Found::Skipped(reason, path) => self.findings.push(path.to_owned(), Outcome::Skipped(reason)),
             }
             if self.findings.error.is_some() {
@@ -130,83 +134,87 @@ impl<'a> Worker<'a> {
             }
         }
         let reads = std::mem::take(&mut self.reads);
-        self.files_read.add(reads as u64);
-        let fitting = self.appetite * READS_PER_TASK / reads.max(1);
-        self.appetite = fitting.min(self.appetite * 2).clamp(FEWEST_ENTRIES, MOST_ENTRIES);
+        self.shared.files_read.add(reads as u64);
+        let fitting = self.batch_size * READS_PER_BATCH / reads.max(1);
+        self.batch_size = fitting.min(self.batch_size * 2).clamp(MIN_BATCH, MAX_BATCH);
         std::mem::take(&mut self.findings)
     }
 
-    /// Takes one item of `sifted` for each entry.
-    fn search_span(&mut self, span: &Span, sifted: impl Iterator<Item = Sifted>, hand_over: &impl Fn(Findings)) {
-        let (dir, root, types) = (span.dir, self.root, self.request.types.as_ref());
+    /// Takes one item of `known` for each entry.
+    fn search_span(&mut self, span: &Span, known: impl Iterator<Item = Known>, hand_over: &impl Fn(Findings)) {
+        let (dir, Shared { request, cached, root, .. }) = (span.dir, self.shared);
+        let types = request.types.as_ref();
         let takes_all = types.is_none() && span.admits_all();
         let is_taken =
             |entry| span.admits(entry, FileType::File) && types.is_none_or(|types| types.matches(dir.name(entry)));
-        let handle = LazyCell::new(|| root.locate(&dir.location));
-        let version = self.memory.and_then(|memory| memory.version(dir));
-        // `None` until a file is looked at for which sifting had no signature.
-        let mut recalled = None;
-        let mut recalled_bytes = 0;
-        for (index, sifted) in span.entries.clone().zip(sifted) {
-            if sifted == Sifted::NoFile || !(takes_all || is_taken(dir.entries[index])) {
+        let handle = LazyCell::new(|| root.locate(dir.location()));
+        let version = LazyCell::new(|| cached.as_ref().and_then(|cached| cached.version(dir)));
+        // This stays `None` unless a file must be looked up by its name.
+        let mut signatures = None;
+        let mut known_bytes = 0;
+        for (index, known) in span.entries.clone().zip(known) {
+            let is_named = dir.is_named(index);
+            if known == Known::NotAFile || !(takes_all || is_named || is_taken(dir.entries[index])) {
                 continue;
             }
-            if sifted == Sifted::RuledOut {
-                self.findings.searched += 1;
-                continue;
-            }
-            let (entry, name) = (dir.entries[index], dir.os_name(index));
-            if entry.file_type != FileType::File {
-                continue;
-            }
-            let memory = self.memory.filter(|_| sifted == Sifted::Unknown);
-            let known =
-                memory.and_then(|memory| recalled.get_or_insert_with(|| memory.recall(span)).as_mut()?.find(name));
-            recalled_bytes += known.map_or(0, |known| known.bytes());
-            let file = Candidate { entry, name, known, version, is_signed: sifted == Sifted::MayMatch };
-            match self.judge_unread(&file, || handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle)) {
-                Verdict::Gone => {}
-                Verdict::NoMatch => self.findings.searched += 1,
-                Verdict::Notable(outcome) => {
-                    self.findings.searched += 1;
-                    self.findings.push(dir.path_of(index), *outcome);
-                    if self.findings.are_large() {
-                        hand_over(std::mem::take(&mut self.findings));
-                    }
+            let allows_binary = request.options.binary || is_named;
+            let verdict = match known {
+                Known::RuledOut => Verdict::NoMatch,
+                Known::Binary if !allows_binary => Verdict::Skipped(SkipReason::Binary),
+                _ if dir.entries[index].file_type != FileType::File => continue,
+                _ => {
+                    let (entry, name, version) = (dir.entries[index], dir.os_name(index), *version);
+                    let cached = cached.as_ref().filter(|_| known == Known::Nothing && !is_named);
+                    let signed =
+                        cached.and_then(|it| signatures.get_or_insert_with(|| it.of_span(span)).as_mut()?.find(name));
+                    known_bytes += signed.map_or(0, |signed| signed.bytes());
+                    let file = Candidate { dir, entry, name, cached, signed, version, allows_binary };
+                    file.judge_unread(|| handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle))
                 }
-                Verdict::Failed(error) => {
-                    self.findings.error = Some(*error);
-                    break;
-                }
+            };
+            self.record(verdict, || dir.path_of(index), hand_over);
+            if self.findings.error.is_some() {
+                break;
             }
         }
-        if let Some(memory) = self.memory.filter(|_| recalled.is_some()) {
-            memory.note(dir, &mut self.learnt, recalled_bytes);
+        if let Some(cached) = cached.as_ref().filter(|_| signatures.is_some()) {
+            cached.note(dir, &mut self.learnt, known_bytes);
         }
     }
 
-    /// The verdict on a file, if its signature gives one and the file has not changed.
     #[inline]
-    fn judge_unread<'h>(&self, file: &Candidate, handle: impl Fn() -> Option<&'h OpenDir>) -> Option<Verdict> {
-        let known = file.known?;
-        let verdict = match known.signature {
-            Some(signature) => self.memory?.rules_out(signature).then_some(Verdict::NoMatch)?,
-            None => (!self.request.options.binary).then(|| skipped(SkipReason::Binary))?,
-        };
-        let is_unchanged =
-            known.verified.is(file.version) || file.confirm(&handle()?.stat(file.name, file.entry.links()).ok()?);
-        is_unchanged.then_some(verdict)
+    fn record(&mut self, verdict: Verdict, path: impl Fn() -> String, hand_over: &impl Fn(Findings)) {
+        let findings = &mut self.findings;
+        findings.counts.searched += usize::from(!matches!(verdict, Verdict::Gone | Verdict::Failed(_)));
+        match verdict {
+            Verdict::Gone | Verdict::NoMatch => {}
+            Verdict::Skipped(SkipReason::Binary) if self.binaries >= PATHS_KEPT => {
+                findings.counts.unnamed_binaries += 1;
+            }
+            Verdict::Skipped(reason) => {
+                self.binaries += usize::from(reason == SkipReason::Binary);
+                findings.push(path(), Outcome::Skipped(reason));
+            }
+            Verdict::Matched(outcome) => {
+                findings.push(path(), *outcome);
+                if findings.are_large() {
+                    hand_over(std::mem::take(findings));
+                }
+            }
+            Verdict::Failed(error) => findings.error = Some(*error),
+        }
     }
 
     /// Searches a file, and signs it on the way if it is new or has changed.
     #[inline(never)]
     fn read(&mut self, file: &Candidate, handle: &io::Result<OpenDir>) -> Verdict {
-        // The result is settled by earlier files, so this is never seen.
-        if self.stop.load(Ordering::Relaxed) {
+        // Earlier files have settled the result, so this error is never seen.
+        if self.shared.stop.load(Ordering::Relaxed) {
             return Verdict::Failed(Box::new(Error::Cancelled));
         }
-        let failed = |error| if sys::is_no_file(error) { Verdict::Gone } else { skipped(SkipReason::Unreadable) };
-        let now = self.memory.filter(|memory| memory.signatures.has_room()).map(|_| FileTime::now());
+        let failed =
+            |error| if sys::is_no_file(error) { Verdict::Gone } else { Verdict::Skipped(SkipReason::Unreadable) };
+        let now = file.cached.filter(|cached| cached.signatures.has_room()).map(|_| FileTime::now());
         let opened = match handle {
             Ok(handle) => handle.open_file(file.name, file.entry.links()),
             Err(error) => return failed(error),
@@ -217,11 +225,11 @@ impl<'a> Worker<'a> {
         };
         self.reads += 1;
 
-        let needs_signing = !file.is_signed && !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES;
-        let stamp = now.filter(|_| needs_signing).and_then(|now| meta.stamp.settled(now));
+        let needs_signing = !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES && file.keeps_stamps(&meta);
+        let stamp = now.filter(|_| needs_signing).and_then(|now| meta.stamp.settled_for_reading(&content, now));
         let observer = stamp.map(|_| self.signing.get_or_insert_with(Signing::new) as &mut dyn TextObserver);
-        let allow_binary = self.request.options.binary;
-        let outcome = self.searcher.search(content, meta.stamp.size, allow_binary, self.rows_per_file, observer);
+        let outcome =
+            self.searcher.search(content, meta.stamp.size, file.allows_binary, self.shared.rows_per_file, observer);
 
         if let Some((stamp, signing)) = stamp.zip(self.signing.as_mut()) {
             let signature = signing.take();
@@ -232,7 +240,8 @@ impl<'a> Worker<'a> {
         }
         match outcome {
             Ok(Outcome::Searched(matches)) if matches.count() == 0 => Verdict::NoMatch,
-            Ok(notable) => Verdict::Notable(Box::new(notable)),
+            Ok(Outcome::Skipped(reason)) => Verdict::Skipped(reason),
+            Ok(matched) => Verdict::Matched(Box::new(matched)),
             Err(error) => Verdict::Failed(Box::new(error)),
         }
     }

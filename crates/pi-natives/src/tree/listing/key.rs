@@ -1,4 +1,8 @@
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// How much a scan records of each path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,14 +13,60 @@ pub enum ScanDetail {
     Full,
 }
 
-/// All that decides what a listing holds. Calls share a listing exactly when their keys are equal.
+/// A root, and the flags that decide what its listing holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ScanKey {
-    /// From [`resolve_search_path`](crate::resolve_search_path).
+    /// From [`resolve_search_path`](crate::util::paths::resolve_search_path).
     pub root: PathBuf,
     pub hidden: bool,
     pub gitignore: bool,
     pub prune_node_modules: bool,
     pub detail: ScanDetail,
     pub follow_links: bool,
+}
+
+/// The sources of ignore rules that a call can add to git's.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct IgnoreOptions {
+    pub tracked: bool,
+    pub ignore_files: Vec<String>,
+}
+
+/// The entries of the `paths` option, as a trie of their segments.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct PathTree {
+    /// An entry ends here.
+    pub is_named: bool,
+    pub children: BTreeMap<OsString, Arc<PathTree>>,
+}
+
+impl PathTree {
+    /// `relative` has no `.` or `..`. The empty path names the root.
+    pub fn insert(&mut self, relative: &Path) {
+        let end = relative.iter().fold(self, |tree, name| Arc::make_mut(tree.children.entry(name.into()).or_default()));
+        end.is_named = true;
+    }
+}
+
+/// All that decides what a listing holds. Calls share a listing exactly when their keys are equal.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ListingKey {
+    pub scan: ScanKey,
+    pub ignore: IgnoreOptions,
+    /// `None`: the whole root.
+    pub paths: Option<Arc<PathTree>>,
+}
+
+impl From<&ScanKey> for ListingKey {
+    fn from(scan: &ScanKey) -> Self {
+        Self { scan: scan.clone(), ignore: IgnoreOptions::default(), paths: None }
+    }
+}
+
+impl Deref for ListingKey {
+    type Target = ScanKey;
+
+    fn deref(&self) -> &ScanKey {
+        &self.scan
+    }
 }

@@ -1,7 +1,7 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
-use super::Dir;
+use super::dir::Dir;
 use crate::filter::glob::Extensions;
 
 /// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
@@ -13,24 +13,24 @@ pub(super) struct Summary {
     pub paths: usize,
     pub bytes: usize,
     pub extensions: Extensions,
-    pub reaches_outside: bool,
+    pub has_outside_paths: bool,
 }
 
 /// A directory and all under it. A repaired listing shares every unchanged subtree with its predecessor.
 pub(crate) struct Node {
     pub dir: Arc<Dir>,
-    /// One for each of `dir.subdirs`. Empty until the walk gets there.
+    /// One for each of `dir.entries.subdirs`. Each is empty until the walk gets there.
     pub children: Box<[OnceLock<Arc<Node>>]>,
     /// Set once the node is part of a listing.
     pub(super) summary: OnceLock<Summary>,
-    /// The last survey found that the watcher will report any change in the subtree.
-    pub is_covered: AtomicBool,
+    /// The last revalidation found that the watcher will report any change in the subtree.
+    pub is_watched: AtomicBool,
 }
 
 impl Node {
     pub fn new(dir: Arc<Dir>) -> Arc<Self> {
-        let children = dir.subdirs.iter().map(|_| OnceLock::new()).collect();
-        Arc::new(Self { dir, children, summary: OnceLock::new(), is_covered: AtomicBool::new(false) })
+        let children = dir.entries.subdirs.iter().map(|_| OnceLock::new()).collect();
+        Arc::new(Self { dir, children, summary: OnceLock::new(), is_watched: AtomicBool::new(false) })
     }
 
     pub fn children(&self) -> impl DoubleEndedIterator<Item = &Arc<Self>> {
@@ -63,14 +63,14 @@ impl Node {
                 paths: self.dir.entries.len(),
                 bytes: size_of::<Self>() + size_of_val(&*self.children) + self.dir.bytes(),
                 // A directory that could not be listed might have held anything.
-                extensions: if self.dir.failure.is_some() { Extensions::ANY } else { self.dir.extensions },
-                reaches_outside: !self.dir.proof.reaches.is_empty(),
+                extensions: if self.dir.failure.is_some() { Extensions::ANY } else { self.dir.entries.extensions },
+                has_outside_paths: !self.dir.inputs.outside_paths.is_empty(),
             };
             self.children().map(|child| child.summary()).fold(own, |sum, child| Summary {
                 paths: sum.paths + child.paths,
                 bytes: sum.bytes + child.bytes,
                 extensions: sum.extensions.union(child.extensions),
-                reaches_outside: sum.reaches_outside || child.reaches_outside,
+                has_outside_paths: sum.has_outside_paths || child.has_outside_paths,
             })
         })
     }

@@ -3,8 +3,11 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Dir, Entry, FileType, Flat, Listing, Node};
+use super::dir::Dir;
+use super::node::Node;
+use super::whole::{Flat, Listing};
 use crate::filter::glob::{Cursor, PathFilter};
+use crate::tree::entries::{Entered, Entry, FileType};
 use crate::util::error::Result;
 use crate::util::prefetch::prefetch;
 use crate::util::skipped::SkipReason;
@@ -15,7 +18,7 @@ pub(crate) struct Span<'a> {
     pub dir: &'a Arc<Dir>,
     pub entries: Range<usize>,
     filter: &'a PathFilter,
-    cursor: Cursor,
+    cursor: Option<Cursor>,
 }
 
 impl Span<'_> {
@@ -47,13 +50,14 @@ impl Span<'_> {
 
     /// Whether the filter is known to match every entry, so that none need be tested.
     pub fn admits_all(&self) -> bool {
-        self.filter.matches_all(&self.cursor)
+        self.cursor.as_ref().is_some_and(|cursor| self.filter.matches_all(cursor))
     }
 
     /// Whether the filter matches an entry of this directory, taken as `file_type`.
     #[inline]
     pub fn admits(&self, entry: Entry, file_type: FileType) -> bool {
-        self.filter.matches(&self.cursor, self.dir.name(entry), file_type == FileType::Dir)
+        let is_dir = file_type == FileType::Dir;
+        self.cursor.as_ref().is_some_and(|cursor| self.filter.matches(cursor, self.dir.name(entry), is_dir))
     }
 }
 
@@ -67,7 +71,8 @@ pub(crate) enum Found<'a> {
 /// How far a selection has come in one directory.
 struct Frame<'a> {
     node: &'a Node,
-    cursor: Cursor,
+    /// `None` where the filter can match nothing, but `paths` names something.
+    cursor: Option<Cursor>,
     next_entry: usize,
     next_subdir: usize,
 }
@@ -92,7 +97,7 @@ impl<'a> Selection<'a> {
             Source::Listing(listing) => &listing.root,
             Source::Walk(root, _) => root,
         };
-        Self { filter, source, stack: vec![Frame { node, cursor: filter.root(), next_entry: 0, next_subdir: 0 }] }
+        Self { filter, source, stack: vec![Frame { node, cursor: Some(filter.root()), next_entry: 0, next_subdir: 0 }] }
     }
 
     /// All directories, whatever the filter. `None` during a walk, which has not listed them all.
@@ -103,9 +108,9 @@ impl<'a> Selection<'a> {
     pub fn next(&mut self) -> Result<Option<Found<'a>>> {
         while let Some(frame) = self.stack.last_mut() {
             let Node { dir, children, .. } = frame.node;
-            let subdir = dir.subdirs.get(frame.next_subdir);
+            let subdir = dir.entries.subdirs.get(frame.next_subdir);
             let entries = frame.next_entry..subdir.map_or(dir.entries.len(), |subdir| subdir.position as usize);
-            if !entries.is_empty() && self.filter.may_match(dir.extensions) {
+            if !entries.is_empty() && self.filter.may_match(dir.entries.extensions) {
                 frame.next_entry = entries.end;
                 return Ok(Some(Found::Span(Span { dir, entries, filter: self.filter, cursor: frame.cursor.clone() })));
             }
@@ -120,13 +125,14 @@ impl<'a> Selection<'a> {
             if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
                 continue;
             }
-            let name = || dir.name_at(subdir.entry as usize);
             let cursor = if self.filter.is_everything() {
-                Some(frame.cursor.clone())
+                frame.cursor.clone()
             } else {
-                self.filter.enter(&frame.cursor, name())
+                frame.cursor.as_ref().and_then(|cursor| self.filter.enter(cursor, dir.name(subdir.entry)))
             };
-            let Some(cursor) = cursor else { continue };
+            if cursor.is_none() && subdir.entered == Entered::Normally {
+                continue;
+            }
             let node = loop {
                 match (child.get(), self.source) {
                     (Some(node), _) => break node,
@@ -134,12 +140,13 @@ impl<'a> Selection<'a> {
                     (None, Source::Listing(_)) => unreachable!("a listing is complete"),
                 }
             };
-            if let Some(reason) = node.dir.failure {
-                return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
-            }
-            prefetch(&*node.dir.subdirs);
+            let failure = node.dir.failure.filter(|_| cursor.is_some());
+            prefetch(&*node.dir.entries.subdirs);
             node.children().take(2).for_each(|child| child.dir.prefetch_fields());
             self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
+            if let Some(reason) = failure {
+                return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
+            }
         }
         Ok(None)
     }

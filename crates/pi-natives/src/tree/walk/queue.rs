@@ -3,29 +3,21 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use super::entries::Scratch;
-use super::visit::{Place, Visitor};
-use crate::tree::listing::Node;
+use super::visit::{Job, Visitor};
+use crate::tree::entries::EntriesBuilder;
 use crate::util::error::{Error, Result};
 use crate::util::pool;
 
 /// With fewer directories than this to list, waking a helper costs more than it saves.
 const WORTH_HELP: usize = 8;
 
-/// A directory to list, and the slot among its parent's children that it fills.
-pub(super) struct Job {
-    pub place: Place,
-    pub parent: Arc<Node>,
-    pub slot: usize,
-}
-
+/// The job that is first in path order is the greatest, so the heap gives it first.
 impl Ord for Job {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.place.path.cmp(&self.place.path)
+        other.position.path.cmp(&self.position.path)
     }
 }
 
@@ -37,7 +29,7 @@ impl PartialOrd for Job {
 
 impl PartialEq for Job {
     fn eq(&self, other: &Self) -> bool {
-        self.place.path == other.place.path
+        self.position.path == other.position.path
     }
 }
 
@@ -77,10 +69,10 @@ impl Queue {
     }
 
     fn take_jobs(&self, visitor: &Visitor, stop: impl Fn(&State) -> bool) {
-        let (mut scratch, mut found) = (Scratch::default(), Vec::new());
+        let (mut builder, mut found) = (EntriesBuilder::default(), Vec::new());
         let mut state = self.state.lock();
         while state.allowance > 0 && !stop(&state) {
-            let Some(Job { place, parent, slot }) = state.jobs.pop() else {
+            let Some(Job { position, parent, slot }) = state.jobs.pop() else {
                 if state.running == 0 {
                     break;
                 }
@@ -92,7 +84,7 @@ impl Queue {
             // Caught, so that the other threads do not wait for this job for ever.
             let outcome = MutexGuard::unlocked(&mut state, || {
                 panic::catch_unwind(AssertUnwindSafe(|| {
-                    visitor.visit(&place, &mut scratch, &mut found).map(|node| drop(parent.children[slot].set(node)))
+                    visitor.visit(&position, &mut builder, &mut found).map(|node| drop(parent.children[slot].set(node)))
                 }))
             });
             state.running -= 1;

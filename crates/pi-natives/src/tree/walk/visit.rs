@@ -1,176 +1,203 @@
-//! One directory: list it, or take it over from the previous listing, and find the jobs under it.
+//! One directory: take it over from the previous listing or compute it anew, and find the jobs under it.
 
+use std::ffi::OsStr;
 use std::io;
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Plan;
-use super::entries::Scratch;
-use super::queue::Job;
-use super::survey::{Change, Changes};
+use super::admit::Admission;
+use super::named::add_named;
+use super::plan::Plan;
+use super::position::Position;
+use super::revalidate::{Change, Changes};
 use crate::change::dependency::Dependencies;
-use crate::change::stamp::FileTime;
-use crate::filter::glob::{Cursor, PathFilter};
+use crate::filter::glob::PathFilter;
 use crate::filter::ignore::{Markers, Rules};
 use crate::sys::{self, OpenDir};
-use crate::tree::listing::{Dir, MAX_DEPTH, Node};
+use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entered, Entries, EntriesBuilder};
+use crate::tree::listing::{Dir, Inputs, MAX_DEPTH, Node, ScanDetail};
+use crate::tree::store::{DirState, DirStore, Probe, RawDir};
 use crate::util::error::{Error, Result};
 use crate::util::skipped::SkipReason;
 
-/// A directory, as the walk arrives at it.
-pub(super) struct Place {
-    /// As in [`Dir::path`].
-    pub path: String,
-    /// The same in the system's bytes, for the ignore rules.
-    pub relative: Vec<u8>,
-    pub location: PathBuf,
-    pub cursor: Cursor,
-    /// The link that led here.
-    via: Option<PathBuf>,
-    /// The directories that hold the links on the way here.
-    link_dirs: Option<Arc<[PathBuf]>>,
-    inherited: Rules,
-    /// What the listing under repair has for this location.
-    previous: Option<Arc<Node>>,
+/// A directory to visit, and the slot among its parent's children that it fills.
+pub(super) struct Job {
+    pub position: Position,
+    pub parent: Arc<Node>,
+    pub slot: usize,
 }
 
-impl Place {
-    pub fn root(location: PathBuf, inherited: Rules, cursor: Cursor, previous: Option<Arc<Node>>) -> Self {
-        let (path, relative) = Default::default();
-        Self { path, relative, location, cursor, via: None, link_dirs: None, inherited, previous }
-    }
-
-    /// Whether listing this would lead to a directory that the walk is already in.
-    fn is_loop(&self) -> bool {
-        let holds_the_way_here = |dirs: &Arc<[PathBuf]>| dirs.iter().any(|dir| dir.starts_with(&self.location));
-        self.via.is_some() && self.link_dirs.as_ref().is_some_and(holds_the_way_here)
-    }
-
-    fn child(&self, dir: &Dir, entry: usize, inherited: &Rules, cursor: Cursor, siblings: Option<&Node>) -> Self {
-        let name = dir.os_name(entry);
-        let path = [&self.path, dir.name_at(entry), "/"].concat();
-        let mut location = PathBuf::with_capacity(dir.location.as_os_str().len() + 1 + name.len());
-        location.extend([dir.location.as_os_str(), name]);
-        let (mut via, mut link_dirs) = (None, self.link_dirs.clone());
-        if dir.entries[entry].is_link {
-            let target = sys::canonicalize(&location).unwrap_or_else(|_| location.clone());
-            via = Some(std::mem::replace(&mut location, target));
-            link_dirs = Some(link_dirs.iter().flat_map(|dirs| dirs.iter()).chain([&dir.location]).cloned().collect());
-        }
-        let previous = siblings.and_then(|parent| child_at(parent, &path));
-        let previous = previous.filter(|node| node.dir.location.as_os_str() == location && node.dir.proof.via == via);
-        Self {
-            previous: previous.cloned(),
-            relative: [&self.relative, name.as_encoded_bytes(), b"/"].concat(),
-            inherited: inherited.clone(),
-            path,
-            location,
-            cursor,
-            via,
-            link_dirs,
-        }
-    }
-}
-
-fn child_at<'a>(parent: &'a Node, path: &str) -> Option<&'a Arc<Node>> {
-    let index = parent.children.binary_search_by_key(&Some(path), |child| child.get().map(|node| &*node.dir.path));
-    parent.children[index.ok()?].get()
+/// Where a directory's entries are to be found.
+enum Content {
+    Stored(Arc<RawDir>),
+    /// In the thread's builder.
+    Read,
+    /// Nowhere: the directory was not listed, and this is the reason to report, if there is one.
+    Unlisted(Option<SkipReason>),
 }
 
 pub(super) struct Visitor<'a> {
     pub plan: Plan<'a>,
-    pub filter: &'a PathFilter,
-    pub changes: Changes,
-    /// The tree will be cached, so invalidation must know where it reaches.
-    pub is_kept: bool,
-    pub paths: AtomicUsize,
+    /// Only an uncached walk has a filter.
+    pub filter: Option<&'a PathFilter>,
+    probe: Probe<'a>,
+    changes: Changes,
+    paths: AtomicUsize,
 }
 
-impl Visitor<'_> {
-    /// Returns the node for `place`, and adds to `jobs` what it takes to complete it.
-    pub fn visit(&self, place: &Place, scratch: &mut Scratch, jobs: &mut Vec<Job>) -> Result<Arc<Node>> {
+impl<'a> Visitor<'a> {
+    pub fn new(plan: Plan<'a>, probe: Probe<'a>, filter: Option<&'a PathFilter>, changes: Changes) -> Self {
+        Self { plan, filter, probe, changes, paths: AtomicUsize::new(0) }
+    }
+
+    /// Returns the node for `position`, and adds to `jobs` what it takes to complete it.
+    pub fn visit(&self, position: &Position, builder: &mut EntriesBuilder, jobs: &mut Vec<Job>) -> Result<Arc<Node>> {
         self.plan.check_cancelled()?;
-        let (dir, rules) = match self.unchanged_dir(place) {
+        let (dir, rules) = match self.unchanged_dir(position) {
             Some(unchanged) => unchanged,
-            None => self.list(place, scratch)?,
+            None => self.compute(position, builder)?,
         };
         // Watches stay with a directory that moves away, so they say nothing about what is under its successor.
-        let siblings = place.previous.as_deref().filter(|previous| previous.dir.proof.inode == dir.proof.inode);
+        let old = position.previous.as_deref().filter(|old| old.dir.state.identity() == dir.state.identity());
         let node = Node::new(dir);
-        for (slot, subdir) in node.dir.subdirs.iter().enumerate() {
-            let entry = subdir.entry as usize;
-            let Some(cursor) = self.filter.enter(&place.cursor, node.dir.name_at(entry)) else { continue };
-            let child = place.child(&node.dir, entry, &rules, cursor, siblings);
+        for (slot, &subdir) in node.dir.entries.subdirs.iter().enumerate() {
+            let filter = self.filter.zip(position.cursor.as_ref());
+            let cursor = filter.and_then(|(filter, cursor)| filter.enter(cursor, node.dir.name(subdir.entry)));
+            debug_assert!(self.filter.is_none() || cursor.is_some() || subdir.entered != Entered::Normally);
+            let child = position.child(&node.dir, subdir, &rules, cursor, old);
             match self.previous_with(&child, None) {
                 Some(untouched) => drop(node.children[slot].set(Arc::clone(untouched))),
-                None => jobs.push(Job { place: child, parent: Arc::clone(&node), slot }),
+                None => jobs.push(Job { position: child, parent: Arc::clone(&node), slot }),
             }
         }
         Ok(node)
     }
 
-    /// The previous node for `place`, if it inherits the same rules and the survey found this `change` in it.
-    fn previous_with<'p>(&self, place: &'p Place, change: Option<Change>) -> Option<&'p Arc<Node>> {
-        place.previous.as_ref().filter(|previous| {
-            self.changes.of(previous) == change && previous.dir.proof.inherited_rules == place.inherited.fingerprint()
+    /// The previous node for `position`, if it inherits the same rules and revalidation found this `change` in it.
+    fn previous_with<'p>(&self, position: &'p Position, change: Option<Change>) -> Option<&'p Arc<Node>> {
+        position.previous.as_ref().filter(|previous| {
+            self.changes.of(previous) == change
+                && previous.dir.inputs.inherited_rules == position.inherited.fingerprint()
         })
     }
 
-    /// A directory that the walk only passes through on its way to a change. The way needs its rules again.
-    fn unchanged_dir(&self, place: &Place) -> Option<(Arc<Dir>, Rules)> {
-        let dir = &self.previous_with(place, Some(Change::Below))?.dir;
-        let rules = self.rules(place, dir.proof.markers, &mut Dependencies::default());
-        (rules.fingerprint() == dir.proof.rules).then(|| (Arc::clone(dir), rules))
+    /// A directory that the walk only passes through on its way to a change. What is under it needs its rules again.
+    fn unchanged_dir(&self, position: &Position) -> Option<(Arc<Dir>, Rules)> {
+        let dir = &self.previous_with(position, Some(Change::Below))?.dir;
+        let rules = self.rules(position, dir.inputs.markers, &mut Dependencies::default());
+        (rules.fingerprint() == dir.inputs.rules).then(|| (Arc::clone(dir), rules))
     }
 
-    fn rules(&self, place: &Place, markers: Markers, seen: &mut Dependencies) -> Rules {
-        place.inherited.enter(&place.location, &place.relative, markers, self.plan.env, seen)
+    fn rules(&self, position: &Position, markers: Markers, dependencies: &mut Dependencies) -> Rules {
+        position.inherited.enter(&position.location, &position.relative, markers, self.plan.env, dependencies)
     }
 
-    fn list(&self, place: &Place, scratch: &mut Scratch) -> Result<(Arc<Dir>, Rules)> {
-        let mut dir = Dir::new(place.path.as_str().into());
-        dir.location.clone_from(&place.location);
-        dir.proof.via.clone_from(&place.via);
-        dir.proof.inherited_rules = place.inherited.fingerprint();
-        let mut rules = Rules::default();
-        if place.is_loop() {
-            dir.failure = Some(SkipReason::LinkLoop);
-        } else {
-            match self.open(&mut dir, scratch) {
-                Ok(handle) => {
-                    rules = self.rules(place, dir.proof.markers, &mut dir.proof.dependencies);
-                    dir.proof.dependencies.check()?;
-                    dir.proof.rules = rules.fingerprint();
-                    self.fill(&mut dir, place, &rules, &handle, scratch)?;
-                }
-                Err(error) if dir.depth == 0 => return Err(Error::io(&place.location, &error)),
-                // One that has gone since its parent was listed is merely empty.
-                Err(error) => dir.failure = (!sys::is_absent(&error)).then_some(SkipReason::Unreadable),
+    /// The directory as the listing shows it, and the ignore rules in force in it.
+    fn compute(&self, position: &Position, builder: &mut EntriesBuilder) -> Result<(Arc<Dir>, Rules)> {
+        let content = self.fetch(position, builder)?;
+        let state = match &content {
+            Content::Stored(raw) => Arc::clone(&raw.state),
+            Content::Read | Content::Unlisted(_) => Arc::new(DirState::unknown(position.location.clone())),
+        };
+        let mut inputs = Inputs {
+            // Before the ignore files are read, and only if the entries are current at that version.
+            verified: state.verified_version(),
+            is_entry_point: position.parent.is_none(),
+            is_on_the_way: position.is_on_the_way,
+            via: position.via.clone(),
+            inherited_rules: position.inherited.fingerprint(),
+            ..Inputs::default()
+        };
+        let named = position.named.as_deref().filter(|named| !named.children.is_empty());
+        inputs.markers = self.markers(|name| match &content {
+            Content::Stored(raw) => raw.entries.position(OsStr::new(name)).is_some(),
+            Content::Read => builder.contains(name),
+            Content::Unlisted(_) => {
+                named.is_some() && inputs.dependencies.kind(&position.location.join(name)).is_some()
             }
+        });
+        let rules = self.rules(position, inputs.markers, &mut inputs.dependencies);
+        inputs.dependencies.check()?;
+        inputs.rules = rules.fingerprint();
+
+        let mut admission =
+            Admission { plan: self.plan, position, rules: &rules, dependencies: &mut inputs.dependencies };
+        let (entries, failure) = match content {
+            Content::Stored(raw) => (admission.of_stored(&raw)?, None),
+            Content::Read => (admission.of_read(builder, self.filter.zip(position.cursor.as_ref()))?, None),
+            Content::Unlisted(failure) => (Entries::default(), failure),
+        };
+        let mut dir = Dir { failure, ..Dir::new(position.path.as_str().into(), state, entries, inputs) };
+        if let Some(named) = named {
+            add_named(&mut dir, named, builder);
         }
-        if self.is_kept {
-            dir.proof.reaches = dir.trace_reaches(&self.plan.key.root);
+        self.plan.check_paths(self.paths.fetch_add(dir.entries.len(), Ordering::Relaxed) + dir.entries.len())?;
+        if self.plan.key.detail == ScanDetail::Full && !dir.entries.is_empty() {
+            self.add_details(&mut dir)?;
+        }
+        if self.plan.store.is_some() {
+            dir.inputs.outside_paths = dir.inputs.trace_outside_paths(&position.location, &self.plan.key.root);
         }
         Ok((Arc::new(dir), rules))
     }
 
-    /// Watches, stamps and reads a directory, in the one order in which no change can slip through.
-    fn open(&self, dir: &mut Dir, scratch: &mut Scratch) -> io::Result<OpenDir> {
-        if dir.depth > MAX_DEPTH {
-            return Err(io::ErrorKind::InvalidFilename.into());
+    /// Which of the names that bear on the ignore rules a directory holds.
+    fn markers(&self, mut holds: impl FnMut(&str) -> bool) -> Markers {
+        if !self.plan.key.gitignore {
+            return Markers::default();
         }
-        let handle = OpenDir::open(&dir.location)?;
-        let watch = self.plan.watcher.and_then(|watcher| watcher.watch(&dir.location, &handle));
-        let version = watch.as_ref().and_then(crate::change::watch::Watch::version);
-        let now = FileTime::now();
-        let stamp = self.is_kept.then(|| handle.meta()).transpose()?.map(|meta| meta.stamp);
-        let proof = &mut dir.proof;
-        proof.markers = self.read_names(&handle, scratch)?;
-        proof.inode = stamp.map_or(0, |stamp| stamp.inode);
-        proof.stamp = stamp.and_then(|stamp| stamp.settled(now));
-        proof.watch = watch.map(Into::into).unwrap_or_default();
-        proof.verified.set(version);
-        Ok(handle)
+        Markers { git: holds(".git"), gitignore: holds(".gitignore"), ignore: holds(".ignore") }
+    }
+
+    fn fetch(&self, position: &Position, builder: &mut EntriesBuilder) -> Result<Content> {
+        if position.is_on_the_way || (self.filter.is_some() && position.cursor.is_none()) {
+            return Ok(Content::Unlisted(None));
+        }
+        if position.is_loop() {
+            return Ok(Content::Unlisted(Some(SkipReason::LinkLoop)));
+        }
+        let fetched = match self.plan.store {
+            _ if position.depth > MAX_DEPTH => Err(io::ErrorKind::InvalidFilename.into()),
+            Some(store) => self.through_store(store, position, builder).map(Content::Stored),
+            None => OpenDir::open(&position.location).and_then(|dir| self.read(&dir, builder)).map(|()| Content::Read),
+        };
+        fetched.or_else(|error| {
+            builder.clear();
+            self.plan.check_cancelled()?;
+            if position.depth == 0 {
+                return Err(Error::io(&position.location, &error));
+            }
+            // A directory that has gone since its parent was listed is merely empty.
+            Ok(Content::Unlisted((!sys::is_absent(&error)).then_some(SkipReason::Unreadable)))
+        })
+    }
+
+    fn through_store(&self, store: &DirStore, at: &Position, builder: &mut EntriesBuilder) -> io::Result<Arc<RawDir>> {
+        let is_current = |raw: &RawDir| raw.state.is_current_in(at.parent, &self.probe);
+        store.get_or_list(&at.location, self.plan.backing, self.plan.is_cancelled, is_current, || {
+            let handle = OpenDir::open(&at.location)?;
+            let state = DirState::capture(&at.location, &handle, at.parent, &self.probe)?;
+            self.read(&handle, builder)?;
+            Ok(RawDir::new(state, builder.finish(|_| true)))
+        })
+    }
+
+    /// Reads all of a directory into `builder`, or fails.
+    fn read(&self, dir: &OpenDir, builder: &mut EntriesBuilder) -> io::Result<()> {
+        self.plan.directories_listed.add(1);
+        builder.read(dir, self.plan.is_cancelled)?;
+        if (self.plan.is_cancelled)() { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
+    }
+
+    fn add_details(&self, dir: &mut Dir) -> Result<()> {
+        let handle = self.probe.root.locate(dir.location()).ok();
+        let detail = |index| {
+            if index % ENTRIES_PER_CANCEL_CHECK == 0 {
+                self.plan.check_cancelled()?;
+            }
+            Ok(handle.as_ref().and_then(|handle| dir.read_detail(handle, index)))
+        };
+        dir.details = (0..dir.entries.len()).map(detail).collect::<Result<_>>()?;
+        Ok(())
     }
 }

@@ -1,17 +1,23 @@
 //! Each decoder gets valid content with a few changes, as if the checksum had let it through.
 
+use std::cell::Cell;
+use std::sync::Arc;
+
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestRunner};
 
 use super::super::{listing_format, memos, shard_format};
 use super::sample;
 use super::version_1::stored_files;
 use crate::content::signature::Query;
-use crate::filter::glob::PathFilter;
-use crate::tree::listing::{Found, ScanDetail, ScanKey, Selection, Source};
+use crate::fs_cache::SignedDir;
+use crate::fs_cache::disk::shard_format::Sharded;
+use crate::tree::listing::{Node, ScanDetail};
+use crate::tree::store::RawDir;
 use crate::util::codec::{Decoder, Encoder};
 
+const CASES: u32 = 3000;
 const HEADER_BYTES: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -24,9 +30,12 @@ enum Mutation {
     Truncate,
 }
 
-fn mutated(area: &'static str) -> impl Strategy<Value = Vec<u8>> {
+fn stored(area: &str) -> Vec<Vec<u8>> {
     let files = stored_files().into_iter().filter(|(path, _)| path.iter().any(|segment| segment == area));
-    let contents: Vec<_> = files.map(|(_, bytes)| bytes[HEADER_BYTES..].to_vec()).collect();
+    files.map(|(_, bytes)| bytes[HEADER_BYTES..].to_vec()).collect()
+}
+
+fn mutated(contents: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let huge_count = (1..12_usize).prop_map(|len| [vec![0xff; len], vec![1]].concat());
     let mutation = prop_oneof![
         4 => prop_oneof![0..6_u8, Just(b'/'), Just(b'.'), any::<u8>()].prop_map(Mutation::Set),
@@ -56,45 +65,84 @@ fn mutate(mut bytes: Vec<u8>, (at, mutation): (Index, Mutation)) -> Vec<u8> {
     bytes
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+/// `accepts` decodes some bytes, checks what it got, and tells whether it got anything. It must accept the valid
+/// contents, and both accept and refuse a fair share of their mutations.
+fn try_decoder(contents: Vec<Vec<u8>>, accepts: impl Fn(&[u8]) -> bool) {
+    assert!(contents.iter().all(|content| accepts(content)));
+    let config =
+        ProptestConfig { cases: CASES, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };
+    let accepted = Cell::new(0);
+    let count = |content: Vec<u8>| {
+        accepted.set(accepted.get() + u32::from(accepts(&content)));
+        Ok(())
+    };
+    TestRunner::new(config).run(&mutated(contents), count).unwrap();
+    assert!((CASES / 20..CASES - CASES / 20).contains(&accepted.get()), "{} of {CASES} were accepted", accepted.get());
+}
 
-    #[test]
-    fn a_listing_is_refused_or_is_a_whole_tree_under_its_root(content in mutated("listings")) {
-        let minimal = ScanKey { detail: ScanDetail::Minimal, ..sample::key() };
-        for key in [sample::key(), minimal] {
-            let Some(listing) = listing_format::decode(&mut Decoder(&content), &key, &sample::env()) else { continue };
-            let everything = PathFilter::everything().unwrap();
-            let mut selection = Selection::new(Source::Listing(&listing), &everything);
-            while let Some(found) = selection.next().unwrap() {
-                let Found::Span(span) = found else { continue };
-                for path in span.matches().map(|index| span.dir.path_of(index)) {
-                    prop_assert!(path.split('/').all(|name| !["", ".", ".."].contains(&name)), "{path}");
-                }
-            }
-            let mut out = Encoder::default();
-            listing_format::encode(&mut out, &listing);
-            let again = listing_format::decode(&mut Decoder(&out.0), &key, &sample::env()).unwrap();
-            prop_assert_eq!(sample::describe(&again), sample::describe(&listing));
-        }
-    }
+fn is_plain_path(path: &str) -> bool {
+    path.split('/').all(|name| !["", ".", ".."].contains(&name))
+}
 
-    #[test]
-    fn signatures_are_refused_or_can_be_found_and_tested(content in mutated("signatures")) {
-        let query = Query::new(&regex_syntax::parse("loadProfile").unwrap(), false).unwrap();
-        for (_, dir) in shard_format::decode(&mut Decoder(&content)).unwrap_or_default() {
-            for file in dir.iter() {
-                prop_assert_eq!(dir.find(file.name, &mut 0).map(|found| found.stamp), Some(file.stamp));
-                std::hint::black_box(file.signature.map(|signature| query.may_match(signature)));
-            }
+#[test]
+fn a_listing_is_refused_or_is_a_whole_tree_under_its_root() {
+    let decode = |content: &[u8]| listing_format::decode(&mut Decoder(content), &sample::key(), &sample::env());
+    try_decoder(stored("listings"), |content| {
+        let Some(listing) = decode(content) else { return false };
+        for Node { dir, .. } in listing.root.descendants(|_| true) {
+            assert_eq!(dir.details.len(), dir.entries.len());
+            assert!((0..dir.entries.len()).all(|index| is_plain_path(&dir.path_of(index))));
         }
-    }
+        assert!(
+            listing.root.descendants(|_| true).all(|node| node.children().count() == node.dir.entries.subdirs.len())
+        );
+        let mut out = Encoder::default();
+        listing_format::encode(&mut out, &listing);
+        assert_eq!(sample::describe(&decode(&out.0).unwrap()), sample::describe(&listing));
+        true
+    });
+}
 
-    #[test]
-    fn a_memo_is_refused_or_is_written_back_the_same(content in mutated("memos")) {
-        if let Some(kept) = memos::decode(&mut Decoder(&content)) {
-            let again = memos::decode(&mut Decoder(&memos::encode(&kept).0)).unwrap();
-            prop_assert_eq!((again.path, again.state, again.time, again.value), (kept.path, kept.state, kept.time, kept.value));
+#[test]
+fn a_listing_with_details_is_refused_for_a_key_without_them() {
+    let mut key = sample::key();
+    key.scan.detail = ScanDetail::Minimal;
+    assert!(listing_format::decode(&mut Decoder(&stored("listings")[0]), &key, &sample::env()).is_none());
+}
+
+#[test]
+fn directories_are_refused_or_hold_plain_names_in_order() {
+    let mut valid = Encoder::default();
+    shard_format::encode(&mut valid, &[(sample::ROOT.into(), Arc::new(sample::raw_dir()))]);
+    try_decoder(vec![valid.0], |content| {
+        let Some(dirs) = shard_format::decode(&mut Decoder(content), RawDir::decode) else { return false };
+        for (_, RawDir { entries, .. }) in &dirs {
+            let names: Vec<_> = entries.iter().map(|&entry| entries.name(entry)).collect();
+            assert!(names.is_sorted() && names.iter().all(|name| is_plain_path(name) && !name.contains('/')));
         }
-    }
+        true
+    });
+}
+
+#[test]
+fn signatures_are_refused_or_can_be_found_and_tested() {
+    let query = Query::new(&regex_syntax::parse("loadProfile").unwrap(), false).unwrap();
+    try_decoder(stored("signatures"), |content| {
+        let Some(dirs) = shard_format::decode(&mut Decoder(content), SignedDir::decode) else { return false };
+        for (dir, file) in dirs.iter().flat_map(|(_, dir)| dir.iter().map(move |file| (dir, file))) {
+            assert_eq!(dir.find(file.name, &mut 0).map(|found| found.stamp), Some(file.stamp));
+            std::hint::black_box(file.signature.map(|signature| query.may_match(signature)));
+        }
+        true
+    });
+}
+
+#[test]
+fn a_memo_is_refused_or_is_written_back_the_same() {
+    try_decoder(stored("memos"), |content| {
+        let Some(kept) = memos::decode(&mut Decoder(content)) else { return false };
+        let again = memos::decode(&mut Decoder(&memos::encode(&kept).0)).unwrap();
+        assert_eq!((again.path, again.state, again.time, again.value), (kept.path, kept.state, kept.time, kept.value));
+        true
+    });
 }

@@ -1,7 +1,7 @@
 //! The values in `tests/store-v1`. They use every part of the format.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::change::dependency::{Dependencies, Dependency, Observed};
@@ -10,24 +10,26 @@ use crate::change::stamp::Stamp;
 use crate::change::watch::Verified;
 use crate::filter::ignore::{GitEnv, Markers, Rules};
 use crate::fs_cache::KeptMemo;
-use crate::fs_cache::signatures::{Signed, SignedDir};
+use crate::fs_cache::{Signed, SignedDir};
 use crate::sys::{Kind, Links};
-use crate::tree::listing::{Detail, Dir, FileType, Listing, Node, Proof, ScanDetail, ScanKey, Surroundings};
+use crate::tree::entries::{Entries, EntriesBuilder, FileType};
+use crate::tree::listing::{Detail, Dir, Inherited, Inputs, Listing, ListingKey, Node, ScanDetail, ScanKey};
+use crate::tree::store::{DirState, RawDir};
 use crate::util::saved::SavedIn;
 use crate::util::skipped::SkipReason;
 
 pub const ROOT: &str = "/project";
 const MARKERS: Markers = Markers { git: false, gitignore: true, ignore: true };
 
-pub fn key() -> ScanKey {
-    ScanKey {
+pub fn key() -> ListingKey {
+    ListingKey::from(&ScanKey {
         root: ROOT.into(),
         hidden: true,
         gitignore: true,
         prune_node_modules: false,
         detail: ScanDetail::Full,
         follow_links: true,
-    }
+    })
 }
 
 pub fn env() -> GitEnv {
@@ -47,23 +49,32 @@ fn rules_fingerprint() -> u64 {
 }
 
 fn dependency(path: &str, links: Links, seen: Observed) -> Dependency {
-    Dependency { path: path.into(), links, seen, lone: links == Links::Keep }
+    Dependency { path: path.into(), links, seen, has_one_link: links == Links::Keep, content_hash: None }
 }
 
-fn dir(path: &str, location: PathBuf, entries: &[(&str, FileType, bool)], proof: Proof) -> Dir {
-    let mut dir = Dir::new(path.into());
-    for (&(name, file_type, is_link), size) in entries.iter().zip(0..) {
-        dir.push(name, file_type, is_link);
-        dir.details.push((size != 1).then_some(Detail { mtime_ms: 1.7e12 + 0.5, size, lone: size == 0 }));
+pub fn entries(list: &[(&str, FileType, bool)]) -> Entries {
+    let mut builder = EntriesBuilder::default();
+    for &(name, file_type, is_link) in list {
+        builder.push(name.as_ref(), file_type, is_link);
     }
-    dir.choose_subdirs(|_| true);
-    (dir.location, dir.proof) = (location, proof);
-    dir
+    builder.finish(|_| true)
+}
+
+fn dir(path: &str, state: DirState, list: &[(&str, FileType, bool)], inputs: Inputs) -> Dir {
+    let detail = |size| (size != 1).then_some(Detail { mtime_ms: 1.7e12 + 0.5, size, has_one_link: size == 0 });
+    let details = (0..list.len() as u64).map(detail).collect();
+    Dir { details, ..Dir::new(path.into(), Arc::new(state), entries(list), inputs) }
+}
+
+/// A stored directory with each type of entry.
+pub fn raw_dir() -> RawDir {
+    let list = [("café.md", FileType::File, false), ("link", FileType::Symlink, true), ("src", FileType::Dir, false)];
+    RawDir::new(DirState::from_disk_tier(ROOT.into(), Some(stamp(1)), 1), entries(&list))
 }
 
 pub fn listing() -> Listing {
     let (root, rules) = (Path::new(ROOT), rules_fingerprint());
-    let below = || Proof { inherited_rules: rules, rules, ..Proof::default() };
+    let below = || Inputs { inherited_rules: rules, rules, ..Inputs::default() };
     let entries = [
         ("café.md", FileType::File, false),
         ("gone", FileType::Symlink, true),
@@ -77,32 +88,38 @@ pub fn listing() -> Listing {
         dependency("/project/.ignore", Links::Keep, Observed::Content(None)),
         dependency("/project/shared.txt", Links::Follow, Observed::Kind(Some(Kind::File))),
     ]);
-    let reaches = vec!["/elsewhere/shared.txt".into()];
-    let proof =
-        Proof { stamp: Some(stamp(1)), inode: 1, markers: MARKERS, rules, dependencies, reaches, ..Proof::default() };
-    let node = Node::new(Arc::new(dir("", root.into(), &entries, proof)));
+    let outside_paths = vec!["/elsewhere/shared.txt".into()];
+    let inputs = Inputs { markers: MARKERS, rules, dependencies, outside_paths, ..Inputs::default() };
+    let node = Node::new(Arc::new(dir("", DirState::from_disk_tier(root.into(), Some(stamp(1)), 1), &entries, inputs)));
 
-    let mut locked = dir("locked/", root.join("locked"), &[], below());
+    let mut locked = dir("locked/", DirState::unknown(root.join("locked")), &[], below());
     locked.failure = Some(SkipReason::Unreadable);
-    let mut looped = dir("loop/", root.into(), &[], Proof { via: Some(root.join("loop")), ..below() });
+    let mut looped =
+        dir("loop/", DirState::unknown(root.into()), &[], Inputs { via: Some(root.join("loop")), ..below() });
     looped.failure = Some(SkipReason::LinkLoop);
-    let src = dir("src/", root.join("src"), &[("main.ts", FileType::File, false)], Proof { inode: 3, ..below() });
+    let src = dir(
+        "src/",
+        DirState::from_disk_tier(root.join("src"), None, 3),
+        &[("main.ts", FileType::File, false)],
+        below(),
+    );
     for (slot, child) in node.children.iter().zip([locked, looped, src]) {
         assert!(slot.set(Node::new(Arc::new(child))).is_ok());
     }
     let dependencies = Dependencies::from(vec![dependency("/.git", Links::Follow, Observed::Kind(None))]);
-    Listing::new(node, Surroundings { env: env(), dependencies })
+    Listing::new(node, Inherited { env: env(), dependencies })
 }
 
 /// Every stored field of a listing.
 pub fn describe(listing: &Listing) -> String {
-    let mut text = format!("{:?}\n", listing.surroundings.dependencies);
+    let mut text = format!("{:?}\n", listing.inherited.dependencies);
     for Node { dir, .. } in listing.root.descendants(|_| true) {
-        let Proof { stamp, inode, via, markers, inherited_rules, rules, dependencies, reaches, .. } = &dir.proof;
+        let Inputs { via, markers, inherited_rules, rules, dependencies, outside_paths, .. } = &dir.inputs;
         let entries = dir.entries.iter().enumerate().map(|(at, it)| (dir.os_name(at), it.file_type, it.is_link));
-        let content = (&dir.path, &dir.location, dir.failure, entries.collect::<Vec<_>>(), &dir.details);
-        let proof = (stamp, inode, via, markers, inherited_rules, rules, dependencies, reaches);
-        writeln!(text, "{content:?} {proof:?}").unwrap();
+        let content = (&dir.path, dir.location(), dir.failure, entries.collect::<Vec<_>>(), &dir.details);
+        let inputs =
+            (dir.state.stamp, dir.state.inode, via, markers, inherited_rules, rules, dependencies, outside_paths);
+        writeln!(text, "{content:?} {inputs:?}").unwrap();
     }
     text
 }
@@ -120,7 +137,7 @@ pub fn signatures() -> SignedDir {
     ])
 }
 
-/// One that its stamp vouches for, and one that needs its hash.
+/// One whose stamp is enough, and one that needs its hash.
 pub fn memos() -> [KeptMemo; 2] {
     let memo = |path: &str, value: &str, content| KeptMemo {
         value: value.into(),

@@ -7,10 +7,9 @@ use std::sync::Arc;
 
 use super::sample;
 use crate::content::signature::Query;
-use crate::fs_cache::disk::Shelf;
+use crate::fs_cache::SignedDir;
 use crate::fs_cache::disk::name::Name;
-use crate::fs_cache::memos::value_name;
-use crate::fs_cache::signatures::SignedDir;
+use crate::fs_cache::disk::shard_format::Sharded;
 use crate::fs_cache::{KeptMemo, Policy, ScanCache};
 use crate::sys;
 
@@ -22,7 +21,7 @@ fn cache_in(dir: &Path) -> ScanCache {
 
 /// The name and the config are as `FileMemo` passes them.
 fn name_of(memo: &KeptMemo) -> Name {
-    value_name(r#""lint""#, r#"{"strict":true}"#, &memo.path)
+    Name::memo_value(r#""lint""#, r#"{"strict":true}"#, &memo.path)
 }
 
 /// The stored files under `dir`, each with its path from `top`.
@@ -61,8 +60,8 @@ fn the_store_opens_whole_and_holds_its_values() {
     let describe =
         |dir: &SignedDir| format!("{:?}", dir.iter().map(|it| (it.name, it.stamp, it.signature)).collect::<Vec<_>>());
     let mut loaded = Vec::new();
-    Shelf::new(Arc::clone(&tier), sample::ROOT.as_ref())
-        .load(sample::ROOT.as_ref(), |dir, signed| loaded.push((dir, describe(&signed))));
+    tier.signatures(sample::ROOT.as_ref())
+        .load(sample::ROOT.as_ref(), SignedDir::decode, |dir, signed| loaded.push((dir, describe(&signed))));
     assert_eq!(loaded, [(sample::ROOT.into(), describe(&sample::signatures()))]);
 
     for memo in sample::memos() {
@@ -81,7 +80,7 @@ fn the_same_values_are_still_written_to_the_same_names_and_bytes() {
     let cache = cache_in(dir.path());
     let tier = cache.tier().unwrap();
     tier.save_listing(&sample::key(), &Arc::new(sample::listing()));
-    Shelf::new(Arc::clone(&tier), sample::ROOT.as_ref()).save(sample::ROOT.as_ref(), &Arc::new(sample::signatures()));
+    tier.signatures(sample::ROOT.as_ref()).save(sample::ROOT.as_ref(), &Arc::new(sample::signatures()));
     for memo in sample::memos() {
         tier.save_memo(&name_of(&memo), &Arc::new(memo), &cache.expiries);
     }

@@ -6,26 +6,26 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Request;
-use super::sift::{self, Sifted};
+use super::bulk::{self, Known};
+use super::request::Request;
+use crate::change::stamp::Devices;
 use crate::change::watch::Version;
 use crate::content::signature::Query;
-use crate::fs_cache::Signatures;
-use crate::fs_cache::signatures::{Signed, SignedDir};
+use crate::fs_cache::{Signatures, Signed, SignedDir};
 use crate::search::scope::Scope;
 use crate::tree::listing::{Dir, Found, Span};
 use crate::util::pool;
 
 const DIRS_PER_TASK: usize = 64;
 
-/// The signatures of a run of files.
-pub(super) struct Recalled {
+/// The signatures of a span's files.
+pub(super) struct SpanSignatures {
     signed: Arc<SignedDir>,
     /// Where the next file is expected.
     rank: usize,
 }
 
-impl Recalled {
+impl SpanSignatures {
     #[inline]
     pub fn find(&mut self, name: &OsStr) -> Option<Signed<'_>> {
         self.signed.find(name.as_encoded_bytes(), &mut self.rank)
@@ -33,21 +33,23 @@ impl Recalled {
 }
 
 /// One call's use of the cache's signatures. What it learnt is kept when it is dropped, even by an aborted call.
-pub(super) struct Memory<'a> {
+pub(super) struct CachedSignatures<'a> {
     pub signatures: Signatures<'a>,
     /// `None` if the pattern can rule out no text.
     query: Option<Query>,
+    pub devices: Devices,
     is_live: bool,
     /// Under `'live'`, an empty part marks a directory whose files were looked at one by one.
     learnt: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
 }
 
-impl<'a> Memory<'a> {
+impl<'a> CachedSignatures<'a> {
     /// `None` for an uncached call, and for one that names an encoding: signatures are of the text as it is guessed.
     pub fn new(scope: &Scope<'a>, request: &Request) -> Option<Self> {
         (scope.is_cached && request.encoding.is_none()).then(|| Self {
             signatures: scope.cache.signatures(&scope.key.root),
             query: request.pattern.necessary().and_then(|hir| Query::new(hir, request.options.multiline)),
+            devices: Devices::default(),
             is_live: scope.is_live,
             learnt: Mutex::default(),
         })
@@ -55,32 +57,26 @@ impl<'a> Memory<'a> {
 
     /// The version of `dir`, if its watch can stand in for stamps.
     pub fn version(&self, dir: &Dir) -> Option<Version> {
-        dir.proof.version().filter(|_| self.is_live)
+        dir.state.version().filter(|_| self.is_live)
     }
 
-    /// A verdict for each entry of a task, or none at all.
-    pub fn sift(&self, task: &[Found]) -> Vec<Sifted> {
+    /// What the watches show of each entry of a task. It is empty if they can show nothing.
+    pub fn test_in_bulk(&self, task: &[Found]) -> Vec<Known> {
         let Some(query) = self.query.as_ref().filter(|_| self.is_live) else { return Vec::new() };
         let spans = task.iter().filter_map(|found| if let Found::Span(span) = found { Some(span) } else { None });
-        let mut used = 0;
-        let verdicts = sift::sift(&spans.collect::<Vec<_>>(), query, |dir, signed, bytes| {
-            self.signatures.save(dir, signed);
-            used += bytes;
-        });
-        self.signatures.count(used);
-        verdicts
+        bulk::test(&spans.collect::<Vec<_>>(), query, &self.signatures)
     }
 
     /// What is known about the files of `span`, which are about to be tested.
-    pub fn recall(&self, Span { dir, entries, .. }: &Span) -> Option<Recalled> {
-        // Under `'live'` the signatures must stay, for the watches to vouch for.
+    pub fn of_span(&self, Span { dir, entries, .. }: &Span) -> Option<SpanSignatures> {
+        // Under `'live'` the signatures must stay in memory, where the watches keep them valid.
         let signed =
             if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }?;
         let rank = if entries.start == 0 { 0 } else { signed.rank_of(dir.os_name(entries.start).as_encoded_bytes()) };
         if let Some(query) = &self.query {
             signed.signatures(rank, entries.len()).for_each(|signature| query.prefetch(signature));
         }
-        Some(Recalled { signed, rank })
+        Some(SpanSignatures { signed, rank })
     }
 
     /// Whether no text with this signature can match.
@@ -90,8 +86,8 @@ impl<'a> Memory<'a> {
     }
 
     /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
-    pub fn note(&self, dir: &Arc<Dir>, learnt: &mut SignedDir, recalled_bytes: usize) {
-        self.signatures.count(recalled_bytes);
+    pub fn note(&self, dir: &Arc<Dir>, learnt: &mut SignedDir, known_bytes: usize) {
+        self.signatures.count(known_bytes);
         if !learnt.is_empty() || self.version(dir).is_some() {
             // A copy has no spare capacity, and the thread keeps its buffers.
             let part = SignedDir::new(learnt.iter().collect());
@@ -102,7 +98,7 @@ impl<'a> Memory<'a> {
     }
 }
 
-impl Drop for Memory<'_> {
+impl Drop for CachedSignatures<'_> {
     fn drop(&mut self) {
         let mut learnt = std::mem::take(self.learnt.get_mut());
         if learnt.is_empty() || std::thread::panicking() {
@@ -120,7 +116,7 @@ impl Drop for Memory<'_> {
                     self.signatures.keep(dir, signed);
                 }
                 if let Some(signed) = self.version(dir).and_then(|_| self.signatures.of(dir)) {
-                    sift::vouch(dir, &signed);
+                    bulk::index(dir, &signed);
                 }
             }
         });

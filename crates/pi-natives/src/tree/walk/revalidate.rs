@@ -6,25 +6,24 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::Plan;
-use super::check::{is_current, is_vouched_for};
-use crate::sys::RootDir;
+use super::check::{is_current, is_current_by_watch};
+use super::plan::Plan;
 use crate::tree::listing::{Listing, Node};
+use crate::tree::store::Probe;
 use crate::util::error::Result;
 use crate::util::pool;
-use crate::util::prefetch::prefetch;
 
 const DIRS_PER_TASK: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Change {
-    /// The directory must be listed again.
+    /// The directory must be computed again.
     Here,
     /// It is unchanged, but something under it is not.
     Below,
 }
 
-/// By the address of the node.
+/// The changes in a listing, by the address of the node.
 #[derive(Default)]
 pub(super) struct Changes(FxHashMap<usize, Change>);
 
@@ -45,16 +44,16 @@ impl Changes {
 /// A node, with the index of its parent among those reached.
 type Reached<'a> = (&'a Node, Option<usize>);
 
-pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
+pub(super) fn find_changes(plan: Plan, probe: &Probe, listing: &Listing) -> Result<Changes> {
     let (nodes, suspects) = find_suspects(plan, listing);
-    let changed = check_suspects(plan, &nodes, &suspects);
+    let changed = check_suspects(plan, probe, &nodes, &suspects);
     plan.check_cancelled()?;
     if plan.watcher.is_some() {
-        note_coverage(&nodes);
+        mark_watched(&nodes);
     }
 
     let mut changes = Changes::default();
-    if !listing.surroundings.dependencies.hold() {
+    if !listing.inherited.dependencies.hold() {
         changes.mark(&listing.root, Change::Below);
     }
     for index in changed {
@@ -69,19 +68,19 @@ pub(super) fn survey(plan: Plan, listing: &Listing) -> Result<Changes> {
     Ok(changes)
 }
 
-/// The nodes under which something may have changed, parents first, and the indexes of those that no watch vouches for.
+/// The nodes under which something may have changed, parents first, and the indexes of those that no watch shows to be current.
 fn find_suspects<'a>(plan: Plan, listing: &'a Listing) -> (Vec<Reached<'a>>, Vec<usize>) {
-    let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.surveyed.get()));
+    let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.verified.get()));
     let is_undisturbed = |node: &Node| {
-        let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(&node.dir.location));
-        node.is_covered.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
+        let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(node.dir.location()));
+        node.is_watched.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
     };
     let mut nodes = vec![(&*listing.root, None)];
     let mut suspects = Vec::new();
     let mut next = 0;
     while let Some(&(node, _)) = nodes.get(next) {
         nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
-        if plan.watcher.is_none() || !is_vouched_for(&node.dir) {
+        if plan.watcher.is_none() || !is_current_by_watch(&node.dir) {
             suspects.push(next);
         }
         next += 1;
@@ -90,28 +89,18 @@ fn find_suspects<'a>(plan: Plan, listing: &'a Listing) -> (Vec<Reached<'a>>, Vec
 }
 
 /// The suspects that have changed. Some are missing if the call was cancelled.
-fn check_suspects(plan: Plan, nodes: &[Reached], suspects: &[usize]) -> impl Iterator<Item = usize> + use<> {
-    let root = RootDir::new(&plan.key.root);
-    let changed = pool::map_chunks(suspects, DIRS_PER_TASK, |chunk| {
-        let dir = |index: usize| &*nodes[index].0.dir;
-        for &index in chunk {
-            prefetch(&dir(index).proof);
-        }
-        for &index in chunk {
-            prefetch(dir(index).location.as_os_str());
-        }
-        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, &root, dir(index));
-        chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
-    });
-    changed.into_iter().flatten()
+fn check_suspects(plan: Plan, probe: &Probe, nodes: &[Reached], suspects: &[usize]) -> Vec<usize> {
+    let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, probe, &nodes[index].0.dir);
+    let changed_in = |chunk: &[usize]| chunk.iter().copied().filter(has_changed).collect::<Vec<_>>();
+    pool::map_chunks(suspects, DIRS_PER_TASK, changed_in).concat()
 }
 
-/// Marks the subtrees that the next survey may pass over, unless the watcher reports a change in them.
-fn note_coverage(nodes: &[Reached]) {
+/// Marks the subtrees that the next revalidation may pass over, unless the watcher reports a change in them.
+fn mark_watched(nodes: &[Reached]) {
     for (node, _) in nodes.iter().rev() {
-        let is_covered =
-            is_vouched_for(&node.dir) && node.children().all(|child| child.is_covered.load(Ordering::Relaxed));
-        node.is_covered.store(is_covered, Ordering::Relaxed);
+        let is_watched =
+            is_current_by_watch(&node.dir) && node.children().all(|child| child.is_watched.load(Ordering::Relaxed));
+        node.is_watched.store(is_watched, Ordering::Relaxed);
     }
 }
 

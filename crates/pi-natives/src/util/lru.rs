@@ -1,4 +1,4 @@
-//! A map that knows its weight and which of its values were used least recently.
+//! A concurrent map that counts its bytes, and can evict the values that were used least recently.
 
 use std::borrow::Borrow;
 use std::hash::Hash;
@@ -14,19 +14,19 @@ struct Held<V> {
     last_use: AtomicU64,
 }
 
-pub(crate) struct Store<K, V> {
+pub(crate) struct Lru<K, V> {
     map: DashMap<K, Held<V>, FxBuildHasher>,
     bytes: AtomicUsize,
     uses: AtomicU64,
 }
 
-impl<K: Hash + Eq, V> Default for Store<K, V> {
+impl<K: Hash + Eq, V> Default for Lru<K, V> {
     fn default() -> Self {
         Self { map: DashMap::default(), bytes: AtomicUsize::new(0), uses: AtomicU64::new(0) }
     }
 }
 
-impl<K: Hash + Eq + Clone, V> Store<K, V> {
+impl<K: Hash + Eq + Clone, V> Lru<K, V> {
     const ENTRY_BYTES: usize = size_of::<(K, Held<V>, V)>();
 
     pub fn bytes(&self) -> usize {
@@ -42,24 +42,32 @@ impl<K: Hash + Eq + Clone, V> Store<K, V> {
         Some(Arc::clone(&held.value))
     }
 
-    /// `bytes` is what the key and the value hold on the heap. Call [`ScanCache::fit`](super::ScanCache::fit) after.
+    /// `bytes` is what the key and the value hold on the heap. Nothing is evicted until [`Self::evict`].
     pub fn insert(&self, key: K, value: Arc<V>, bytes: usize) {
         let bytes = bytes + Self::ENTRY_BYTES;
         self.bytes.fetch_add(bytes, Ordering::Relaxed);
         let last_use = self.uses.fetch_add(1, Ordering::Relaxed).into();
-        self.map.insert(key, Held { value, bytes, last_use }).inspect(|replaced| self.release(replaced));
+        if let Some(replaced) = self.map.insert(key, Held { value, bytes, last_use }) {
+            self.release(&replaced);
+        }
     }
 
-    /// A value that cannot fit in `room` alone only takes its predecessor away.
+    /// As [`Self::insert`], but a value that is larger than `room` only removes the one that it would replace.
     pub fn insert_within(&self, room: usize, key: K, value: Arc<V>, bytes: usize) {
-        if bytes + Self::ENTRY_BYTES <= room { self.insert(key, value, bytes) } else { self.remove(&key) }
+        if bytes + Self::ENTRY_BYTES <= room { self.insert(key, value, bytes) } else { drop(self.remove(&key)) }
     }
 
-    pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q)
+    pub fn remove<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<Arc<V>>
     where
         K: Borrow<Q>,
     {
-        self.map.remove(key).inspect(|(_, held)| self.release(held));
+        let (_, held) = self.map.remove(key)?;
+        self.release(&held);
+        Some(held.value)
+    }
+
+    pub fn values_where(&self, wanted: impl Fn(&V) -> bool) -> Vec<Arc<V>> {
+        self.map.iter().filter(|held| wanted(&held.value().value)).map(|held| Arc::clone(&held.value().value)).collect()
     }
 
     /// Returns the keys that it removed.
@@ -84,17 +92,17 @@ impl<K: Hash + Eq + Clone, V> Store<K, V> {
         self.map.shrink_to_fit();
     }
 
-    /// Drops values, the least recently used first, if `used` is over `room`.
-    pub fn shed(&self, room: usize, used: impl Fn() -> usize) {
+    /// Drops values, the least recently used first, while `used` is over `room`.
+    pub fn evict(&self, room: usize, used: impl Fn() -> usize) {
         if used() <= room || self.bytes() == 0 {
             return;
         }
-        // This sorts the whole store, so it makes room for more than one insert.
+        // This sorts the whole map, so it makes room for more than one insert.
         let goal = room - self.bytes().min(room) / 16;
         let mut keys: Vec<_> =
             self.map.iter().map(|held| (held.last_use.load(Ordering::Relaxed), held.key().clone())).collect();
         keys.sort_unstable_by_key(|(last_use, _)| *last_use);
-        keys.iter().take_while(|_| used() > goal).for_each(|(_, key)| self.remove(key));
+        keys.iter().take_while(|_| used() > goal).for_each(|(_, key)| drop(self.remove(key)));
     }
 
     fn release(&self, held: &Held<V>) {

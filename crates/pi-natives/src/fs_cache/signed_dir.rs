@@ -2,7 +2,6 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::vouched::Place;
 use crate::change::stamp::Stamp;
 use crate::change::watch::Verified;
 use crate::util::saved::SavedIn;
@@ -19,6 +18,13 @@ pub(crate) struct Signed<'a> {
     pub verified: &'a Verified,
 }
 
+/// The position of a signature in its [`SignedDir`].
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    start: u32,
+    len: u32,
+}
+
 struct Record {
     stamp: Stamp,
     verified: Verified,
@@ -31,7 +37,7 @@ struct Record {
     forgotten: AtomicBool,
 }
 
-/// Three flat buffers, so that testing a directory reads memory in order.
+/// The signatures of one directory's files, in three flat buffers, so that testing a directory reads memory in order.
 #[derive(Default)]
 pub(crate) struct SignedDir {
     records: Vec<Record>,
@@ -106,20 +112,21 @@ impl SignedDir {
         self.view(&self.records[index])
     }
 
-    /// `signature` must be one of this directory's.
-    pub fn place_of_signature(&self, signature: &[u8]) -> Place {
-        let start = u32::try_from(signature.as_ptr().addr() - self.signatures.as_ptr().addr());
-        start.map_or(Place::UNKNOWN, |start| Place { start, len: signature.len() as u32 })
+    /// Where one of this directory's signatures lies. `None` if that is too far in for an [`Extent`].
+    pub fn extent_of(&self, signature: &[u8]) -> Option<Extent> {
+        let start = u32::try_from(signature.as_ptr().addr() - self.signatures.as_ptr().addr()).ok()?;
+        Some(Extent { start, len: signature.len() as u32 })
     }
 
-    /// `None` for [`Place::UNKNOWN`] and [`Place::NO_FILE`].
     #[inline]
-    pub fn signature_at(&self, Place { start, len }: Place) -> Option<&[u8]> {
-        (len > 0).then(|| &self.signatures[start as usize..][..len as usize])
+    pub fn signature_at(&self, Extent { start, len }: Extent) -> &[u8] {
+        &self.signatures[start as usize..][..len as usize]
     }
 
     pub fn forget(&self, name: &[u8]) {
-        self.position(name).inspect(|&index| self.records[index].forgotten.store(true, Ordering::Relaxed));
+        if let Some(index) = self.position(name) {
+            self.records[index].forgotten.store(true, Ordering::Relaxed);
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -1,7 +1,7 @@
 //! Finds new hard links among events.
 //!
-//! Linking raises no event in the directory of the file's first name, and neither does a write through the second. So
-//! a new name with company means that any file may have changed.
+//! Making a hard link raises no event in the directory of the file's first name, and neither does a write through the
+//! link. So a new entry whose link count is above 1 means that any file may have changed.
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -12,16 +12,16 @@ use crate::sys::{self, Event, Kind, Links};
 
 /// Follows the names that appeared in one batch of events through their renames.
 #[derive(Default)]
-pub(super) struct Arrivals {
+pub(super) struct NewLinks {
     /// By watch and name: whether it was written to.
     present: FxHashMap<(i32, OsString), bool>,
-    /// The same, by rename number, between the two halves.
+    /// The same for names between the two events of a rename, by the number that those share.
     moving: FxHashMap<u32, Option<bool>>,
-    /// One was written to and is gone, so nothing can tell what it was.
+    /// A new entry was written to and then removed, so its link count can no longer be seen.
     lost: bool,
 }
 
-impl Arrivals {
+impl NewLinks {
     pub fn note(&mut self, watch: i32, event: Event, name: &OsStr) {
         let key = (watch, name.to_owned());
         let before = self.present.remove(&key);
@@ -43,11 +43,12 @@ impl Arrivals {
         self.present.extend(after.map(|written| (key, written)));
     }
 
-    pub fn may_be_hard_links<'a>(&self, locate: impl Fn(i32) -> Option<&'a Path>) -> bool {
-        let has_company = |(watch, name): &(i32, OsString)| {
+    /// Whether any of the new entries may be a hard link.
+    pub fn may_exist<'a>(&self, locate: impl Fn(i32) -> Option<&'a Path>) -> bool {
+        let has_other_links = |(watch, name): &(i32, OsString)| {
             let meta = locate(*watch).and_then(|dir| sys::stat(&dir.join(name), Links::Keep).ok());
             meta.is_none_or(|meta| meta.kind == Kind::File && meta.hard_links > 1)
         };
-        self.lost || self.moving.values().any(Option::is_some) || self.present.keys().any(has_company)
+        self.lost || self.moving.values().any(Option::is_some) || self.present.keys().any(has_other_links)
     }
 }

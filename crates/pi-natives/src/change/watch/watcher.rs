@@ -1,0 +1,155 @@
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
+
+use super::new_links::NewLinks;
+use super::table::{Table, Versions};
+use super::version::{Verified, Version};
+use crate::sys::{self, Event, Events, Links, OpenDir};
+
+/// Past this many invalidations between two calls, checking every stamp is the cheaper way.
+const MAX_INVALIDATED: usize = 64;
+
+/// A hold on the watch of one directory. The last one to be dropped ends the watch.
+pub(crate) struct Watch {
+    watcher: Arc<Watcher>,
+    number: i32,
+    versions: Arc<Versions>,
+}
+
+impl Watch {
+    /// `None` once the watch has ended.
+    #[inline]
+    pub fn version(&self) -> Option<Version> {
+        self.versions.latest.get()
+    }
+
+    /// Whether an event has shown that an entry was made, removed or renamed after the version `verified`.
+    pub fn names_changed_since(&self, verified: &Verified) -> bool {
+        verified.get().is_some_and(|verified| self.versions.of_names.get() > Some(verified))
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let mut table = self.watcher.table.lock();
+        let Some(watched) = table.watched.get_mut(&self.number) else { return };
+        watched.holders -= 1;
+        if watched.holders == 0 {
+            table.end(self.number);
+            if let Some((events, _)) = self.watcher.events.get() {
+                events.unwatch(self.number);
+            }
+        }
+    }
+}
+
+pub(crate) struct Watcher {
+    /// The kernel's queue, and the most watches to put on it.
+    events: OnceLock<(Events, usize)>,
+    /// The queue could not be opened. That is tried again after the next [`Self::catch_up`].
+    has_failed: AtomicBool,
+    max_watches: usize,
+    table: Mutex<Table>,
+    /// The paths that a caller invalidated, which may have changed in a way that raises no event.
+    invalidated: Mutex<Vec<PathBuf>>,
+}
+
+impl Watcher {
+    /// A `max_watches` of `usize::MAX` stands for half of what the system allows the user.
+    pub fn new(max_watches: usize) -> Arc<Self> {
+        let (events, has_failed, table, invalidated) = Default::default();
+        Arc::new(Self { events, has_failed, max_watches, table, invalidated })
+    }
+
+    fn open(&self) -> Option<&(Events, usize)> {
+        if self.events.get().is_none() && !self.has_failed.load(Ordering::Relaxed) {
+            let is_default = self.max_watches == usize::MAX;
+            let limit = || Events::user_limit().filter(|_| is_default).map_or(self.max_watches, |all| all / 2);
+            match Events::open() {
+                Some(events) => drop(self.events.set((events, limit()))),
+                None => self.has_failed.store(true, Ordering::Relaxed),
+            }
+        }
+        self.events.get()
+    }
+
+    pub fn watch_count(&self) -> usize {
+        self.table.lock().watched.len()
+    }
+
+    pub fn has_room(&self) -> bool {
+        self.open().is_some_and(|(_, limit)| self.watch_count() < *limit)
+    }
+
+    /// `dir` must be on a file system that keeps stamps: on the others, changes can bypass the kernel.
+    pub fn watch(self: &Arc<Self>, location: &Path, dir: &OpenDir) -> Option<Watch> {
+        let (events, limit) = self.open()?;
+        // The lock is held across the system call, so that no event or release can come between it and the table.
+        let mut table = self.table.lock();
+        let number = (table.watched.len() < *limit).then(|| events.watch(dir))??;
+        Some(Watch { watcher: Arc::clone(self), number, versions: table.hold(number, location) })
+    }
+
+    /// Makes the next [`Self::catch_up`] treat `path` as changed.
+    pub fn invalidate(&self, path: &Path) {
+        let mut invalidated = self.invalidated.lock();
+        if invalidated.len() <= MAX_INVALIDATED {
+            invalidated.push(path.to_owned());
+        }
+    }
+
+    /// Advances the version of every directory in which something has changed by now. `on_written` gets each file that
+    /// an event names as written, before any other call can catch up.
+    pub fn catch_up(&self, mut on_written: impl FnMut(&Path)) {
+        let table = &mut *self.table.lock();
+        let invalidated = std::mem::take(&mut *self.invalidated.lock());
+        self.has_failed.store(false, Ordering::Relaxed);
+        let Some((events, _)) = self.events.get() else { return };
+
+        let mut is_unknown = invalidated.len() > MAX_INVALIDATED;
+        let (mut new_links, mut written) = (NewLinks::default(), FxHashSet::default());
+        events.drain(|number, event, name| {
+            match event {
+                Event::Ended => return table.end(number),
+                Event::Unknown => is_unknown = true,
+                Event::Changed => written.extend(table.location(number).map(|dir| dir.join(name))),
+                Event::Created | Event::Deleted | Event::MovedFrom(_) | Event::MovedTo(_) => {}
+            }
+            table.advance(number, !matches!(event, Event::Unknown | Event::Changed));
+            if !is_unknown {
+                new_links.note(number, event, name);
+            }
+        });
+        for path in written {
+            on_written(&path);
+        }
+
+        // A change to a directory, a link or a file with several hard links can show in any other directory.
+        let shows_elsewhere =
+            |path: &PathBuf| sys::stat(path, Links::Keep).is_ok_and(|meta| !meta.is_single_link_file());
+        if is_unknown || invalidated.iter().any(shows_elsewhere) || new_links.may_exist(|number| table.location(number))
+        {
+            table.advance_all();
+        } else if !invalidated.is_empty() {
+            let parents: Vec<_> = invalidated.iter().filter_map(|path| path.parent()).map(Path::as_os_str).collect();
+            let changed = table.watched.iter().filter(|(_, watched)| parents.contains(&watched.location.as_os_str()));
+            for number in changed.map(|(&number, _)| number).collect::<Vec<_>>() {
+                table.advance(number, false);
+            }
+        }
+    }
+
+    /// The latest version of any directory.
+    pub fn last_version(&self) -> Version {
+        self.table.lock().last_version()
+    }
+
+    /// The directories whose versions have advanced since `last` was the latest, if that is still known.
+    pub fn changed_since(&self, last: Option<Version>) -> Option<Vec<PathBuf>> {
+        self.table.lock().changed_since(last?)
+    }
+}

@@ -1,0 +1,89 @@
+//! The disk tier in force, with what this process has loaded from it and has yet to write to it.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::files::DiskCounters;
+use super::listing_format;
+use super::name::Name;
+use super::shard_format::Sharded;
+use super::shards::{ProjectShards, Shards};
+use super::writer::Writer;
+use crate::filter::ignore::GitEnv;
+use crate::fs_cache::signed_dir::SignedDir;
+use crate::fs_cache::values::KeptMemo;
+use crate::tree::listing::{Listing, ListingKey};
+use crate::tree::store::{Backing, RawDir};
+use crate::util::codec::Encoder;
+use crate::util::paths;
+
+pub(crate) struct Tier {
+    pub writer: Arc<Writer>,
+    directories: Shards<RawDir>,
+    signatures: Shards<SignedDir>,
+    /// The memo values that are newer than their files. They stay here until they are written, whatever memory evicts.
+    pub(super) unsaved_memos: Arc<Mutex<FxHashMap<Name, Arc<KeptMemo>>>>,
+}
+
+impl Tier {
+    /// Touches nothing on disk.
+    pub fn new(cache_dir: &Path, max_bytes: usize, counters: Arc<DiskCounters>) -> Self {
+        let writer = Writer::new(cache_dir, max_bytes, counters);
+        let (directories, signatures) = (Shards::new(&writer), Shards::new(&writer));
+        Self { writer, directories, signatures, unsaved_memos: Arc::default() }
+    }
+
+    pub fn load_listing(&self, key: &ListingKey, env: &GitEnv) -> Option<Arc<Listing>> {
+        let name = listing_format::name(key, env)?;
+        let listing = self.writer.files.load(&name, |file| listing_format::decode(file, key, env))?;
+        self.writer.claim(&listing.saved);
+        Some(Arc::new(listing))
+    }
+
+    pub fn save_listing(&self, key: &ListingKey, listing: &Arc<Listing>) {
+        if self.writer.claim(&listing.saved)
+            && let Some(name) = listing_format::name(key, &listing.inherited.env)
+        {
+            let listing = Arc::clone(listing);
+            self.writer.schedule(name, move |files, name| {
+                let mut file = Encoder::default();
+                listing_format::encode(&mut file, &listing);
+                files.write(name, &file);
+            });
+        }
+    }
+
+    /// The stored directories that serve `root`. A call that needs none pays nothing for them.
+    pub fn directories<'a>(&'a self, root: &'a Path) -> impl Backing {
+        LazyLock::new(|| self.directories.of(self.project(root)))
+    }
+
+    pub fn signatures(&self, root: &Path) -> ProjectShards<SignedDir> {
+        self.signatures.of(self.project(root))
+    }
+
+    /// Memory was emptied, so what was loaded must be loaded again.
+    pub fn forget_loads(&self) {
+        self.directories.forget_loads();
+        self.signatures.forget_loads();
+    }
+
+    /// The folder whose shards serve `root`: the top of its repository, or else the nearest folder that has shards.
+    fn project<'a>(&self, root: &'a Path) -> &'a Path {
+        let has_shards = |dir: &&Path| self.directories.exist(dir, root) || self.signatures.exist(dir, root);
+        paths::repository_top(root).or_else(|| root.ancestors().find(has_shards)).unwrap_or(root)
+    }
+}
+
+impl<F: FnOnce() -> ProjectShards<RawDir> + Send> Backing for LazyLock<ProjectShards<RawDir>, F> {
+    fn load(&self, location: &Path, keep: &mut dyn FnMut(RawDir)) {
+        ProjectShards::load(self, location.as_os_str(), RawDir::decode, |_, dir| keep(dir));
+    }
+
+    fn save(&self, dir: &Arc<RawDir>) {
+        ProjectShards::save(self, dir.state.location.as_os_str(), dir);
+    }
+}
