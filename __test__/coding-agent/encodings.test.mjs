@@ -63,11 +63,13 @@ for (const [name, edit] of Object.entries(EDITS)) {
       await assertRefused(tree, () => edit(tree.root, ['a', 'b', 'c'], '\ud83d'), { code: 'ERR_ENCODING' })
     })
 
-    test('refuses UTF-8 with a stray byte', async () => {
+    test('refuses to write U+FFFD over a stray byte in UTF-8', async () => {
       const first = 'é日本語 '.repeat(30)
       const tree = makeTree({ f: Buffer.concat([Buffer.from(`${first}\nb\nc`), Buffer.of(0xff, 0x0a)]) })
       const expected = { code: 'ERR_ENCODING', message: /line 3/ }
-      await assertRefused(tree, () => edit(tree.root, [first, 'b', 'c\ufffd'], 'x'), expected)
+      // The other two edits hold the third line, and so its U+FFFD.
+      const line = name === 'replaceInFile' ? 'x\ufffd' : 'x'
+      await assertRefused(tree, () => edit(tree.root, [first, 'b', 'c\ufffd'], line), expected)
     })
 
     test('takes the encoding from the caller', async () => {

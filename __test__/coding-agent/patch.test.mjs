@@ -105,7 +105,7 @@ for (const [name, bad, code, message] of [
 
 test('text that is no patch is refused', async () => {
   const cwd = makeTree().root
-  for (const patch of ['', 'hello', '@@ -1 +1 @@\n-a\n+b\n', '*** Begin Patch\n*** Add File: a\n+x\n*** End Patch']) {
+  for (const patch of ['', 'hello', '@@ -1 +1 @@\n-a\n+b\n', '*** Begin Patch\n*** End Patch']) {
     await assert.rejects(applyPatch({ cwd, patch }), { code: INVALID })
   }
 })

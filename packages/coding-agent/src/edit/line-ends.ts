@@ -9,7 +9,7 @@ export interface Line {
 /** Past this many changed lines a text counts as rewritten, and comparing it would hold up the event loop. */
 const MOST_LINES_TO_TRACE = 1000
 
-/** How one file ends its lines. */
+/** The line ends of one file: it reads the file as lines, and gives new text the same ends. */
 export class LineEnds {
   /** The commonest line end; `undefined` if the file has none. */
   readonly usual: string | undefined
@@ -26,14 +26,14 @@ export class LineEnds {
     this.usual = all > 0 ? (crlf > all / 2 ? '\r\n' : '\n') : text.includes('\r') ? '\r' : undefined
     this.#isMixed = crlf > 0 && crlf < all
     // Among line feeds, a lone CR is content: a progress bar in a log, a character in a string.
-    this.#pattern = this.usual === '\r' ? /(\r\n?|\n)/g : /(\r?\n)/g
+    this.#pattern = this.usual === '\r' ? /\r\n?|\n/g : /\r?\n/g
   }
 
   toLf(text: string): string {
     return text.replace(this.#pattern, '\n')
   }
 
-  split(text: string): Line[] {
+  split(text: string): Iterable<Line> {
     return splitLines(text, this.#pattern)
   }
 
@@ -43,8 +43,8 @@ export class LineEnds {
    */
   adapt(before: string, after: string, nearby = this.usual): string {
     if (nearby === undefined) return after
-    const oldLines = this.#isMixed ? this.split(before) : []
-    const ends = oldLines.length > 0 ? traceEnds(oldLines, this.split(after)) : []
+    const oldLines = this.#isMixed ? [...this.split(before)] : []
+    const ends = oldLines.length > 0 ? traceEnds(oldLines, [...this.split(after)]) : []
     let index = 0
     let end = nearby
     return after.replace(this.#pattern, () => {
@@ -54,15 +54,14 @@ export class LineEnds {
   }
 }
 
-/** `ends` must capture the line end. */
-export function splitLines(text: string, ends = /(\r?\n)/): Line[] {
-  const parts = text.split(ends)
-  const lines: Line[] = []
-  for (let index = 0; index < parts.length; index += 2) {
-    const line = { body: parts[index] as string, end: parts[index + 1] ?? '' }
-    if (line.body || line.end) lines.push(line)
+/** `ends` is a global pattern for a line end. */
+export function* splitLines(text: string, ends = /\r?\n/g): Iterable<Line> {
+  let start = 0
+  for (const { 0: end, index } of text.matchAll(ends)) {
+    yield { body: text.slice(start, index), end }
+    start = index + end.length
   }
-  return lines
+  if (start < text.length) yield { body: text.slice(start), end: '' }
 }
 
 /** For each new line, the end of the old line that it is or replaces, if there is one. */

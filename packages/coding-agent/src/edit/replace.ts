@@ -3,8 +3,11 @@ import * as expect from '../expect.js'
 import type { EncodingOption, WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
 import { readBytes } from '../workspace/read.js'
+import { closestLines, listLines, MOST_LISTED_LINES } from './closest-lines.js'
 import { LineEnds } from './line-ends.js'
-import { decodeFile, encodeFile, expectFaithful, lineNumberAt, withoutBom } from './text-file.js'
+import { findLoosely, replaceLoosely } from './loose/replace.js'
+import { forEachPaced } from './pace.js'
+import { decodeFile, encodeEdit, expectFaithful, expectWellFormed, lineIndexAt, withoutBom } from './text-file.js'
 
 export interface ReplaceInFileOptions extends WorkspaceOptions, EncodingOption {
   path: string
@@ -29,45 +32,79 @@ export interface ReplaceInFileResult {
   loose?: true
 }
 
-const LINES_IN_MESSAGE = 5
+/** What to put where. The offsets and the length measure the file's text as if its line ends were LF. */
+interface Replacement {
+  starts: number[]
+  length: number
+  newText: string
+}
 
 /** Replaces text in a file, and leaves every other byte as it was. */
 export async function replaceInFile(options: ReplaceInFileOptions): Promise<ReplaceInFileResult> {
   const { encoding } = expect.options(options)
   const path = expect.path('path', options.path)
-  const oldText = expect.text('oldText', options.oldText)
-  const newText = expect.text('newText', options.newText)
+  const oldText = expectWellFormed('oldText', expect.text('oldText', options.oldText))
+  const newText = expectWellFormed('newText', expect.text('newText', options.newText))
   const all = expect.flag('all', options.all)
+  const tolerant = expect.flag('tolerant', options.tolerant)
   if (withoutBom(oldText) === '') throw new TypeError('oldText must not be empty')
 
   return mutate(options, async (workspace, transaction) => {
     const place = await workspace.locateExisting(path, { follow: true })
-    const file = expectFaithful(await decodeFile(place, await readBytes(place), encoding), place.name)
+    const { name } = place
+    const bytes = await readBytes(place)
+    const file = await decodeFile(place, bytes, encoding)
+    if (oldText.includes('\ufffd') || newText.includes('\ufffd')) expectFaithful(file, name)
     const ends = new LineEnds(file.text)
     const text = ends.toLf(file.text)
     // Text that was read with another tool may begin with the file's BOM.
     const wanted = ends.toLf(file.hasBom ? withoutBom(oldText) : oldText)
-    // Without `all`, overlapping occurrences count: `aa` does not single out a place in `aaa`.
-    const starts = occurrences(text, wanted, all ? wanted.length : 1, all ? Infinity : LINES_IN_MESSAGE + 1)
-    if (starts.length === 0) throw noMatch(text, wanted, place.name)
-    if (starts.length > 1 && !all) throw severalMatches(text, starts, place.name)
 
-    const edited = splice(file.text, ends, starts, wanted.length, newText)
-    await transaction.write(place, encodeFile(edited, file, place.name))
-    return { path: place.name, replacements: starts.length, encoding: file.encoding }
+    const exact = exactReplacement(text, wanted, newText, all, name)
+    const replacement = exact ?? (tolerant ? await looseReplacement(text, wanted, ends.toLf(newText), name) : undefined)
+    if (!replacement) throw await noMatch(text, wanted, name)
+
+    const edited = encodeEdit(await splice(file.text, ends, replacement), file, bytes, name)
+    if (!edited.equals(bytes)) await transaction.write(place, edited)
+    const result = { path: name, replacements: replacement.starts.length, encoding: file.encoding }
+    return exact ? result : { ...result, loose: true }
   })
 }
 
-function occurrences(text: string, wanted: string, step: number, most: number): number[] {
+function exactReplacement(text: string, wanted: string, newText: string, all: boolean, name: string) {
+  // Without `all`, overlapping occurrences count: `aa` does not single out a place in `aaa`.
+  const [step, most] = all ? [wanted.length, Infinity] : [1, MOST_LISTED_LINES + 1]
   const starts: number[] = []
   for (let at = text.indexOf(wanted); at >= 0 && starts.length < most; at = text.indexOf(wanted, at + step)) {
     starts.push(at)
   }
-  return starts
+  if (starts.length > 1 && !all) {
+    const message =
+      `oldText occurs more than once in ${name} (lines ${listLines(starts.map((at) => lineIndexAt(text, at)))}). ` +
+      'Include more of the text around it, or set `all` to replace every one.'
+    throw failure('ERR_AMBIGUOUS_MATCH', message, name)
+  }
+  return starts.length > 0 ? { starts, length: wanted.length, newText } : undefined
 }
 
-/** `starts` and `length` measure `text` as if its line ends were LF. */
-function splice(text: string, ends: LineEnds, starts: number[], length: number, newText: string): string {
+async function looseReplacement(text: string, wanted: string, newText: string, name: string) {
+  const lines = text.split('\n')
+  const matches = await findLoosely(lines, wanted.split('\n'), MOST_LISTED_LINES + 1)
+  if (matches.length > 1) {
+    const message =
+      `oldText is not in ${name} exactly, and fits loosely more than once ` +
+      `(lines ${listLines(matches.map(({ line }) => line))}). Copy the text exactly, or include more around it.`
+    throw failure('ERR_AMBIGUOUS_MATCH', message, name)
+  }
+  if (!matches[0]) return undefined
+  const { match, replacement } = replaceLoosely(lines, matches[0], newText.split('\n'))
+  const start = lines.slice(0, match.line).reduce((sum, line) => sum + line.length + 1, match.column)
+  const { length } = match.pairs.map(({ actual }) => actual).join('\n')
+  return { starts: [start], length, newText: replacement.join('\n') }
+}
+
+/** Makes the replacement in the text that has the file's own line ends, and gives the new text those ends. */
+async function splice(text: string, ends: LineEnds, { starts, length, newText }: Replacement): Promise<string> {
   let position = 0
   let lfPosition = 0
   let nextLf = text.indexOf('\n')
@@ -81,26 +118,20 @@ function splice(text: string, ends: LineEnds, starts: number[], length: number, 
     return nextLf < 0 ? undefined : text[nextLf - 1] === '\r' ? '\r\n' : '\n'
   }
   let edited = ''
-  for (const start of starts) {
+  await forEachPaced(starts, (start) => {
     edited += takeUpTo(start)
     const nearby = endOfThisLine()
     edited += ends.adapt(takeUpTo(start + length), newText, nearby)
-  }
+  })
   return edited + text.slice(position)
 }
 
-function noMatch(text: string, wanted: string, name: string): Error {
+async function noMatch(text: string, wanted: string, name: string): Promise<Error> {
   const squeezed = (spaced: string) => spaced.replace(/\s+/g, '')
   let hint = 'Read the file again, and copy the text exactly.'
   if (squeezed(wanted) && squeezed(text).includes(squeezed(wanted))) hint = 'It is there with other whitespace.'
   else if (text.normalize().includes(wanted.normalize())) hint = 'It is there with its accents composed differently.'
-  return failure('ERR_NO_MATCH', `oldText was not found in ${name}. ${hint}`, name)
-}
-
-function severalMatches(text: string, starts: number[], name: string): Error {
-  const lines = starts.map((start, index) => (index < LINES_IN_MESSAGE ? lineNumberAt(text, start) : '...'))
-  const message =
-    `oldText occurs more than once in ${name} (lines ${lines.join(', ')}). ` +
-    'Include more of the text around it, or set `all` to replace every one.'
-  return failure('ERR_AMBIGUOUS_MATCH', message, name)
+  const { difference, excerpt } = await closestLines(text.split('\n'), wanted.split('\n'), 0, true)
+  const detail = difference && excerpt ? `: ${difference}` : ''
+  return failure('ERR_NO_MATCH', `oldText was not found in ${name}${detail}. ${hint}${excerpt}`, name)
 }

@@ -1,0 +1,105 @@
+/** The loose match of `replaceInFile`. Unlike a hunk, its old text may start and end in the middle of a line. */
+
+import { mapPaced } from '../pace.js'
+import { fold, hasSameSpacing, indentationOf, tokensOf, trailingSpacesOf } from './fold.js'
+import { Indenter, isMovedAsWhole, type LinePair } from './indentation.js'
+import { rewriteLines } from './rewrite.js'
+
+export interface LooseMatch {
+  /** The index of the line in which it starts, and the offset in that line. */
+  line: number
+  column: number
+  /** Each line of the old text, beside the part of the file's line that it matched. */
+  pairs: LinePair[]
+}
+
+/** The first `most` loose matches of the lines `wanted`. A match never starts or ends inside a word. */
+export async function findLoosely(lines: string[], wanted: string[], most: number): Promise<LooseMatch[]> {
+  const needle = wanted.map(fold).join('\n')
+  if (needle.trim() === '') return []
+  const folded = await mapPaced(lines, fold)
+  const haystack = folded.join('\n')
+
+  const matches: LooseMatch[] = []
+  let [line, lineStart] = [0, 0]
+  for (let at = haystack.indexOf(needle); at >= 0 && matches.length < most; at = haystack.indexOf(needle, at + 1)) {
+    if (splitsToken(haystack, at) || splitsToken(haystack, at + needle.length)) continue
+    while (lineStart + (folded[line] as string).length < at) lineStart += (folded[line++] as string).length + 1
+    const match = matchAt(lines, wanted, line, tokensOf(haystack.slice(lineStart, at)).length)
+    if (match) matches.push(match)
+  }
+  return matches
+}
+
+function splitsToken(text: string, at: number): boolean {
+  const [before, after] = [text.slice(Math.max(at - 2, 0), at), text.slice(at, at + 2)]
+  return /^\p{M}/u.test(after) || (/[\p{L}\p{N}\p{M}_]$/u.test(before) && /^[\p{L}\p{N}_]/u.test(after))
+}
+
+/** Maps a match in the folded text, which starts after `skipped` tokens of `line`, back to the file's own text. */
+function matchAt(lines: string[], wanted: string[], line: number, skipped: number): LooseMatch | undefined {
+  const pairs: LinePair[] = []
+  let column = 0
+  for (const [index, sent] of wanted.entries()) {
+    const whole = lines[line + index] as string
+    const offsetAfter = (tokens: number) =>
+      indentationOf(whole).length + tokensOf(whole.trim()).slice(0, tokens).join('').length
+    let [start, end] = [0, whole.length]
+    if (index === wanted.length - 1) {
+      end = sent === '' ? 0 : offsetAfter((index === 0 ? skipped : 0) + tokensOf(sent.trim()).length)
+      // Spaces at the edge of the old text stand for spaces in the file, or for the edge of the line.
+      if (sent.trim() && trailingSpacesOf(sent) && end < whole.length) {
+        if (!indentationOf(whole.slice(end))) return undefined
+        end += indentationOf(whole.slice(end)).length
+      }
+    }
+    if (index === 0) {
+      start = sent === '' ? whole.length : offsetAfter(skipped)
+      if (indentationOf(sent)) {
+        const spaces = trailingSpacesOf(whole.slice(0, start)).length
+        const isIndentation = sent.trim() !== '' && indentationOf(sent).length > 1
+        if (spaces < start && sent.trim() && (spaces === 0 || isIndentation)) return undefined
+        start -= spaces
+      }
+      column = start
+    }
+    const actual = whole.slice(start, end)
+    if (!hasSameSpacing(sent, actual)) return undefined
+    pairs.push({ sent, actual })
+  }
+  return { line, column, pairs }
+}
+
+/** The match, widened to the start of its line if that helps to indent the new lines, and the lines to put there. */
+export function replaceLoosely(
+  lines: string[],
+  found: LooseMatch,
+  newLines: string[],
+): { match: LooseMatch; replacement: string[] } {
+  const match = withIndentation(lines, found)
+  const { pairs, column } = match
+  // What precedes a match in the middle of a line is no indentation, so that line says nothing about it.
+  const evidence = column === 0 ? pairs : pairs.with(0, { sent: '', actual: '' })
+  const reindent = new Indenter(lines, []).forMatch(evidence, column === 0 ? newLines : newLines.slice(1))
+  const replacement = rewriteLines(pairs, newLines, 0, reindent)
+  if (column > 0 && newLines[0] !== pairs[0]?.sent) {
+    replacement[0] = indentationOf(newLines[0] as string) + (replacement[0] as string).trimStart()
+  }
+  return { match, replacement }
+}
+
+/**
+ * Old text whose first line has no indentation either starts at that line's first word, or was moved to the margin as
+ * a whole. Its other lines tell which.
+ */
+function withIndentation(lines: string[], match: LooseMatch): LooseMatch {
+  const [first, ...others] = match.pairs as [LinePair, ...LinePair[]]
+  const before = (lines[match.line] as string).slice(0, match.column)
+  if (before.trim() !== '' || first.sent.trim() === '') return match
+  const pairs = [{ sent: first.sent, actual: before + first.actual }, ...others]
+  const isShifted = ({ sent, actual }: LinePair) => sent.trim() !== '' && indentationOf(sent) !== indentationOf(actual)
+  const isAtMargin = ({ sent }: LinePair) => indentationOf(sent) === ''
+  const shifted = others.filter(isShifted)
+  const wasMoved = shifted.some(isAtMargin) || (shifted.length > 0 && isMovedAsWhole(pairs))
+  return wasMoved ? { ...match, column: 0, pairs } : match
+}
