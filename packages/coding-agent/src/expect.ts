@@ -21,6 +21,12 @@ export function path(name: string, value: unknown): string {
   return checked
 }
 
+/** One string or several. */
+export function texts(name: string, value: unknown): string[] {
+  if (Array.isArray(value)) return value.map((item, index) => text(`${name}[${index}]`, item))
+  return value === undefined || value === null ? [] : [text(name, value)]
+}
+
 export function paths(name: string, value: unknown): string[] {
   const given = value ?? []
   if (!Array.isArray(given)) refuse(name, 'an array of strings', value)

@@ -29,11 +29,16 @@ export interface Signature {
 
 type Arguments = Record<string, unknown>
 
-/** Other names of our arguments. Case, `_` and `-` do not matter in these, nor in our own names. */
+const GLOB_ALIASES = ['globs', 'glob_pattern', 'include', 'include_pattern', 'file_pattern']
+
+/**
+ * Other names of our arguments. Case, `_` and `-` do not matter in these, nor in our own names. A name that is listed
+ * twice means the first of those arguments that the tool has.
+ */
 const ALIASES: Record<string, string[]> = {
   path: ['paths', 'file', 'file_path', 'file_name', 'absolute_path', 'target_file', 'dir', 'dir_path', 'directory'],
-  pattern: ['query', 'regex', 'glob', 'glob_pattern', 'include', 'name'],
-  glob: ['include', 'include_pattern', 'file_pattern'],
+  glob: GLOB_ALIASES,
+  pattern: ['query', 'regex', 'name', 'glob', ...GLOB_ALIASES],
   exclude: ['ignore', 'exclude_pattern', 'exclude_patterns'],
   mode: ['output_mode'],
   limit: ['head_limit', 'max_results', 'max_count'],
@@ -106,7 +111,7 @@ function ownName(sent: string, names: string[]): string | undefined {
   const key = nameKey(sent)
   return (
     names.find((name) => nameKey(name) === key || FLAGS[sent] === name || OPPOSITES[key] === name) ??
-    names.find((name) => ALIASES[name]?.some((alias) => nameKey(alias) === key))
+    Object.keys(ALIASES).find((name) => names.includes(name) && ALIASES[name]?.map(nameKey).includes(key))
   )
 }
 

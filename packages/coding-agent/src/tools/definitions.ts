@@ -4,6 +4,7 @@ import { type ApplyPatchOptions, applyPatch } from '../edit/patch.js'
 import { type ReplaceInFileOptions, replaceInFile } from '../edit/replace.js'
 import * as expect from '../expect.js'
 import type { WorkspaceOptions } from '../options.js'
+import { withNearestNames } from '../search/suggestions.js'
 import { closingLine, counted, shownName } from '../utils/text.js'
 import { type InputSchema, normalizeArguments, type PropertySchema, type Signature } from './arguments.js'
 import { type DeletePathOptions, deletePath } from './delete.js'
@@ -51,7 +52,9 @@ function define<Options>({ required, optional, unlisted = {}, run, ...about }: D
     async run(input, context) {
       const corrections = new Set<string>()
       const options = { ...normalizeArguments(input, signature), ...expect.options(context), corrections }
-      const text = await run(options as Options)
+      const text = await run(options as Options).catch(async (error: unknown) => {
+        throw await withNearestNames(error, options)
+      })
       // The tools that read report the corrections themselves, within their budget of bytes.
       return about.readOnly ? text : text + closingLine(corrections)
     },

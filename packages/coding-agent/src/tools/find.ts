@@ -1,8 +1,10 @@
-import { FileType, glob } from '@pi/natives'
+import { configureFsScanCache, FileType } from '@pi/natives'
 import * as expect from '../expect.js'
+import type { ToolScopeOptions } from '../search/options.js'
+import { fitPage, type Page, type PageOptions, pageOptions } from '../search/page.js'
+import { select } from '../search/selection.js'
+import { explainNoFiles, ignoredFilesHint } from '../search/suggestions.js'
 import { shownName } from '../utils/text.js'
-import { fitPage, type Page, type PageOptions, pageOptions } from './page.js'
-import { ToolScope, type ToolScopeOptions } from './scope.js'
 
 export interface FindFilesOptions extends ToolScopeOptions, PageOptions {
   /** A glob, or several, relative to `path`. */
@@ -24,26 +26,20 @@ export interface FindFilesResult extends Page {
 
 /** Lists the paths that match a glob, as text for a model. */
 export async function findFiles(options: FindFilesOptions): Promise<FindFilesResult> {
-  const { pattern, fileType, ignoreCase, sortByMtime, cache } = expect.options(options)
+  const { pattern, fileType, ignoreCase, sortByMtime, toolkit, corrections } = expect.options(options)
   const paging = pageOptions(options)
-  const scope = await ToolScope.open(options, pattern)
+  const patterns = Array.isArray(pattern) ? expect.texts('pattern', pattern) : [expect.text('pattern', pattern)]
+  // Under 'ttl' a cached listing may be stale, and a toolkit's answers never are.
+  const cache = options.cache ?? (!toolkit || configureFsScanCache().freshness === 'live')
+  const { scope, globs } = await select(options, patterns, 'find', cache)
   const maxResults = paging.offset + paging.limit + 1
-  const result = await glob({
-    ...scope.options,
-    pattern,
-    fileType,
-    ignoreCase,
-    sortByMtime,
-    maxResults,
-    cache: cache ?? true,
-  })
+  const { matches, skipped } = await scope.glob({ globs, fileType, ignoreCase, sortByMtime, maxResults })
 
-  const paths = result.matches
-    .slice(paging.offset)
-    .map((match) => scope.nameOf(match.path) + (match.fileType === FileType.Dir ? '/' : ''))
-  const { shown, ...page } = fitPage(
-    { rows: paths.map(shownName), ifEmpty: `No files found.${scope.blindSpots}`, skipped: scope.named(result.skipped) },
-    paging,
-  )
+  const paths = matches.slice(paging.offset).map((match) => match.path + (match.fileType === FileType.Dir ? '/' : ''))
+  const ifEmpty =
+    corrections && matches.length === 0
+      ? await explainNoFiles({ scope, globs })
+      : `No files found.${ignoredFilesHint(scope)}`
+  const { shown, ...page } = fitPage({ rows: paths.map(shownName), ifEmpty, skipped, corrections }, paging)
   return { ...page, paths: paths.slice(0, shown) }
 }

@@ -3,11 +3,11 @@
 import { hasCode } from '../errors.js'
 import * as expect from '../expect.js'
 import type { EncodingOption, WorkspaceOptions } from '../options.js'
+import { DEFAULT_MAX_BYTES } from '../search/page.js'
 import { splitRange } from '../utils/mention-syntax.js'
 import { closingLine, counted, cutToBytes, shownName } from '../utils/text.js'
 import { listFolder, readLines } from '../workspace/read.js'
 import { type ExistingPlace, Workspace } from '../workspace/workspace.js'
-import { DEFAULT_MAX_BYTES } from './page.js'
 
 export interface ReadFileOptions extends WorkspaceOptions, EncodingOption {
   path: string
@@ -37,7 +37,7 @@ export async function readFile(options: ReadFileOptions): Promise<string> {
   const maxBytes = expect.count('maxBytes', options.maxBytes ?? DEFAULT_MAX_BYTES, 1)
   const workspace = await Workspace.open(options)
   const sent = expect.path('path', options.path)
-  const whole = await workspace.find(sent, { follow: true }).catch(ifInvalidName)
+  const whole = await workspace.findIfValid(sent)
   // A name may itself look like a path with a line range.
   const { path, range } = whole ? { path: sent, range: undefined } : splitRange(sent)
   const place = whole ?? (await workspace.locateExisting(path, { follow: true }))
@@ -55,11 +55,6 @@ export async function readFile(options: ReadFileOptions): Promise<string> {
   if (excerpt.total === 0) return say(`${name} is empty.`)
   if (excerpt.rows.length === 0) return say(`${name} ends at offset=${excerpt.total}.`)
   return fit({ ...excerpt, notes: [...notes, ...excerpt.notes] }, maxBytes)
-}
-
-/** On Windows, `a.ts:10` is not a valid name. */
-function ifInvalidName(error: unknown): undefined {
-  if (!hasCode(error, 'EINVAL')) throw error
 }
 
 function rangeOf(options: ReadFileOptions): { offset: number; limit: number } {

@@ -1,18 +1,16 @@
+/** Finds the files and folders that the `@` mentions in a prompt refer to. */
+
 import { isAbsolute } from 'node:path'
-import { escapeGlob, FileType, type FuzzyFindMatch, fuzzyFind, glob, invalidateFsScanCache } from '@pi/natives'
+import { escapeGlob, FileType, invalidateFsScanCache } from '@pi/natives'
 import { hasCode } from '../errors.js'
 import * as expect from '../expect.js'
 import type { WorkspaceOptions } from '../options.js'
-import { isOutside, type Place, Workspace } from '../workspace/workspace.js'
-import { contentOf, type Reading } from './mention-content.js'
-import { extractFileMentions, splitRange } from './mention-syntax.js'
-
-export interface CompleteFileMentionOptions extends WorkspaceOptions {
-  /** Default: 20. */
-  limit?: number
-  /** Abort it on the next keystroke. */
-  signal?: AbortSignal
-}
+import { withSlashes } from '../workspace/paths.js'
+import { SearchScope } from '../workspace/search-scope.js'
+import { isDenied, isOutside, Workspace } from '../workspace/workspace.js'
+import { MENTION_SCOPE } from './mention-completion.js'
+import { type Content, type ContentOptions, contentOf } from './mention-content.js'
+import { type ScannedMention, scanMentions, splitRange } from './mention-syntax.js'
 
 export interface ResolveFileMentionsOptions extends WorkspaceOptions {
   /** The most bytes of `content` for each mention, in UTF-8. Default: 65,536. */
@@ -23,8 +21,8 @@ export interface ResolveFileMentionsOptions extends WorkspaceOptions {
 export interface FileMention {
   /** As `extractFileMentions` gives it. */
   mention: string
-  kind: 'file' | 'directory' | 'binary' | 'ambiguous' | 'missing' | 'outside'
-  /** Relative to `cwd`, with links resolved. */
+  kind: 'file' | 'directory' | 'binary' | 'ambiguous' | 'missing' | 'outside' | 'denied'
+  /** Relative to `cwd`, with links resolved. It is absolute in another root of a toolkit. */
   path?: string
   /** A file's text, or a folder's entries, one on each line. */
   content?: string
@@ -41,83 +39,76 @@ export interface FileMention {
 }
 
 const CANDIDATES_SHOWN = 20
-
-/** The same listing as the tools use, so that one scan serves them all. Links could lead out of the workspace. */
-const SCOPE = { cache: true, hidden: true, followLinks: false, includeNodeModules: false }
-
-/** Ranks the workspace's paths for what has been typed after an `@`. Cheap enough for every keystroke. */
-export async function completeFileMention(
-  query: string,
-  options: CompleteFileMentionOptions,
-): Promise<FuzzyFindMatch[]> {
-  const { cwd, limit, signal } = expect.options(options)
-  const maxResults = expect.count('limit', limit ?? 20, 0)
-  const { path: typed } = splitRange(expect.text('query', query).replace(/^@|"/g, ''))
-  let wanted = withSlashes(typed).replace(/^(?:\.\/)+/, '')
-  if (isAbsolute(wanted) || wanted.split('/').includes('..')) {
-    wanted = (await (await Workspace.open(options)).locate(wanted, { follow: false })).name.replace(/^\.$/, '')
-  }
-  return (await fuzzyFind({ ...SCOPE, path: cwd, query: wanted, maxResults, positions: true, signal })).matches
-}
+/** What a person's name, a tag or a decorator looks like. */
+const WORD = /^[A-Z]?[a-z]\w*$/
+const MISSING: Content = { kind: 'missing' }
 
 /** Finds and reads what each mention in `text` refers to. A mention that fails is a result, and not an error. */
 export async function resolveFileMentions(text: string, options: ResolveFileMentionsOptions): Promise<FileMention[]> {
-  const { maxBytes, signal } = expect.options(options)
-  const reading = { maxBytes: expect.count('maxBytes', maxBytes ?? 65_536, 0), signal }
-  const mentions = extractFileMentions(text)
-  const workspace = await Workspace.open(options)
+  const maxBytes = expect.count('maxBytes', expect.options(options).maxBytes ?? 65_536, 0)
+  const mentions = scanMentions(text)
+  const workspace = await Workspace.open({ ...options, corrections: new Set() })
   const resolved: FileMention[] = []
-  for (const mention of mentions) {
-    const outcome = await resolve(workspace, mention, reading).catch((error: unknown) => {
-      if (isOutside(error)) return { kind: 'outside' as const }
-      if (hasCode(error, 'ELOOP', 'ENAMETOOLONG', 'EACCES', 'EPERM', 'EINVAL')) return { kind: 'missing' as const }
-      throw error
-    })
-    resolved.push({ mention, ...outcome })
+  for (const scanned of mentions) {
+    const content = await resolve(scanned, { workspace, maxBytes, signal: options.signal }).catch(asContent)
+    resolved.push({ mention: scanned.mention, ...content })
   }
   return resolved
 }
 
-async function resolve(workspace: Workspace, mention: string, reading: Reading): Promise<Omit<FileMention, 'mention'>> {
-  if (mention.includes('\0')) return { kind: 'missing' }
-  const locate = (path: string): Promise<Place> => workspace.locate(path, { follow: true })
-  // A name may itself look like a line range.
-  const literal = await locate(mention)
-  if (literal.stats) return contentOf(literal, undefined, reading)
-  const { path, range } = splitRange(mention)
-  const exact = await locate(withSlashes(path))
-  if (exact.stats) return contentOf(exact, range, reading)
+function asContent(error: unknown): Content {
+  if (isOutside(error)) return { kind: 'outside' }
+  if (isDenied(error)) return { kind: 'denied' }
+  if (hasCode(error, 'ELOOP', 'ENAMETOOLONG', 'EACCES', 'EPERM', 'EINVAL')) return MISSING
+  throw error
+}
 
-  const isPlain = !isAbsolute(path) && !withSlashes(path).split('/').includes('..')
-  const fragment = isPlain ? withSlashes(path) : `./${exact.name}`
+async function resolve({ mention, continued, context }: ScannedMention, options: ContentOptions): Promise<Content> {
+  if (context === 'comment' || mention.includes('\0')) return MISSING
+  const { workspace } = options
+  const find = (path: string) => workspace.find(path, { follow: true })
+  // A name may itself look like a path with a line range.
+  const whole = (continued && (await find(continued))) || (await workspace.findIfValid(mention))
+  if (whole) return contentOf(whole, undefined, options)
+  const { path, range } = splitRange(mention)
+  const exact = range && (await find(path))
+  if (exact) return contentOf(exact, range, options)
+  if (context === 'decorator') return MISSING
+
+  const patterns = await patternsFor(workspace, path, WORD.test(mention))
   for (let attempt = 1; ; attempt++) {
-    const candidates = await candidatesFor(workspace, fragment, reading.signal)
+    const candidates = await findCandidates(patterns, options)
     const [only, another] = candidates
-    if (only === undefined) return { kind: 'missing' }
+    if (only === undefined) return MISSING
     if (another !== undefined) {
       const truncated = candidates.length > CANDIDATES_SHOWN
       return { kind: 'ambiguous', candidates: candidates.slice(0, CANDIDATES_SHOWN), ...(truncated && { truncated }) }
     }
-    const place = await locate(only)
-    if (place.stats) return contentOf(place, range, reading)
-    if (attempt > 1) return { kind: 'missing' }
-    // The listing is older than a move or a deletion.
-    invalidateFsScanCache(workspace.root)
+    const place = await find(only)
+    if (place) return contentOf(place, range, options)
+    if (attempt > 1) return MISSING
+    // The cached listing is older than a move or a deletion.
+    for (const root of workspace.roots) invalidateFsScanCache(root)
   }
 }
 
-/** The paths that end in `fragment` at a segment, or start with it. What is inside such a folder does not count. */
-async function candidatesFor(workspace: Workspace, fragment: string, signal?: AbortSignal): Promise<string[]> {
+/**
+ * Globs for the paths that start with `path`, or end in it at a segment. A single word is as likely to be a person or
+ * a tag as a path, so it may lack only its extension: `@README` finds `README.md`, but `@param` not `params.yaml`.
+ */
+async function patternsFor(workspace: Workspace, path: string, isWord: boolean): Promise<string[]> {
+  let fragment = withSlashes(await workspace.spell(path))
+  if (isAbsolute(fragment) || fragment.split('/').includes('..')) {
+    fragment = `./${(await workspace.locate(fragment, { follow: true, exact: true })).name}`
+  }
   const segments = fragment.split('/').filter((segment) => segment !== '' && segment !== '.')
   const name = segments.map(escapeGlob).join('/')
   const slash = fragment.endsWith('/') ? '/' : ''
-  const pattern = [`${name}*${slash}`, ...(fragment.startsWith('./') ? [] : [`**/${name}${slash}`])]
-  const limit = { recursive: false, maxResults: CANDIDATES_SHOWN + 1 }
-  const { matches } = await glob({ ...SCOPE, ...limit, path: workspace.root, pattern, signal })
-  return matches.map(({ path, fileType }) => (fileType === FileType.Dir ? `${path}/` : path))
+  return [`./${name}${isWord ? '.' : ''}*${slash}`, ...(fragment.startsWith('./') ? [] : [`**/${name}${slash}`])]
 }
 
-/** People type `\` between folders on any system. */
-function withSlashes(path: string): string {
-  return path.replaceAll('\\', '/')
+async function findCandidates(patterns: string[], { workspace, signal }: ContentOptions): Promise<string[]> {
+  const scope = await SearchScope.open(workspace, [], { ...MENTION_SCOPE, signal })
+  const { matches } = await scope.glob({ globs: { patterns, from: 'workspace' }, maxResults: CANDIDATES_SHOWN + 1 })
+  return matches.map(({ path, fileType }) => (fileType === FileType.Dir ? `${path}/` : path))
 }

@@ -14,7 +14,9 @@ const FINAL_RANGE = new RegExp(`${RANGE}$`)
 /** An `@` after these is in a mail address, a URL or a version. Chinese and Japanese put no space between words. */
 const START = String.raw`(?<!(?![\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}])[\p{L}\p{M}\p{N}_.+\-/\\@])@`
 const QUOTED = String.raw`(?:"((?:[^"\\\n]|\\.){1,4096})"|'([^'\n]{1,4096})'|“([^”\n]{1,4096})”)(${RANGE})?`
-const BARE = String.raw`(?!@+(?:\s|$))(?:\\ (?=\S*[./]\w)|(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
+/** A terminal escapes the spaces in a dropped file's name. But in `@src\ too`, the backslash ends a Windows path. */
+const ESCAPED_SPACE = String.raw`\\ (?=\S{0,255}(?:\.\w|/|\\ ))|(?<=\\ \S{1,255})\\ `
+const BARE = String.raw`(?!@+(?:\s|$))(?:${ESCAPED_SPACE}|(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
 const MENTION = new RegExp(`${START}(?:${QUOTED}|(?<bare>${BARE}))`, 'uy')
 
 /** What follows a path without a space: the rest of a Markdown link, or Chinese, Japanese or Korean after an extension. */
@@ -23,21 +25,55 @@ const RUN_ON =
 
 const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{' }
 
+/** Where a documentation comment has a tag such as `@param`: first on its line, or first inside braces. */
+const COMMENT_START = /(?:^\s+\*|^\s*(?:#|--)|\/\*+|\/\/[/!]?)\s*$|\{$/
+
+/** How much text on each side of a mention is looked at. */
+const CONTEXT_LENGTH = 200
+
+/** @internal */
+export interface ScannedMention {
+  mention: string
+  /** If the mention ends in a backslash and a space follows: the path with that space and the next word. */
+  continued?: string
+  /** A single word in pasted code may be a tag in a `comment`, or a `decorator` on a line of its own. */
+  context: 'prose' | 'comment' | 'decorator'
+}
+
 /** The mentions in `text`, once each and in order, without the `@` and the quotes. */
 export function extractFileMentions(text: string): string[] {
-  const mentions = new Set<string>()
+  return scanMentions(text).map(({ mention }) => mention)
+}
+
+/** @internal */
+export function scanMentions(text: string): ScannedMention[] {
+  const mentions = new Map<string, ScannedMention>()
   const prose = withoutCode(expect.text('text', text))
   for (let at = prose.indexOf('@'); at >= 0; at = prose.indexOf('@', at + 1)) {
     MENTION.lastIndex = at
     const match = MENTION.exec(text)
     if (!match) continue
-    at += match[0].length - 1
-    const [, doubled, single, curly, range = ''] = match
+    const [whole, doubled, single, curly, range = ''] = match
     const quoted = doubled?.replace(/\\(["\\])/g, '$1') ?? single ?? curly
-    mentions.add(quoted === undefined ? barePath(match.groups?.bare ?? '') : quoted + range)
+    const mention = quoted === undefined ? barePath(match.groups?.bare ?? '') : quoted + range
+    const before = text.slice(Math.max(at - CONTEXT_LENGTH, 0), at)
+    at += whole.length - 1
+    const after = text.slice(at + 1, at + 1 + CONTEXT_LENGTH)
+    const nextWord = whole.endsWith('\\') ? /^ \S+/.exec(after)?.[0] : undefined
+    const continued = nextWord && barePath(mention + nextWord)
+    const context = quoted === undefined ? contextOf(mention, before, after) : 'prose'
+    if (mentions.get(mention)?.context !== 'prose') mentions.set(mention, { mention, continued, context })
   }
   mentions.delete('')
-  return [...mentions]
+  return [...mentions.values()]
+}
+
+function contextOf(mention: string, before: string, after: string): ScannedMention['context'] {
+  if (!/^[a-z]+$/i.test(mention)) return 'prose'
+  const lineStart = before.slice(before.search(/[^\r\n]*$/))
+  if (/^[a-z]/.test(mention) && COMMENT_START.test(lineStart)) return 'comment'
+  const isIndented = /^\s+$/.test(lineStart)
+  return (isIndented && before !== lineStart) || (lineStart === '' && /^\s*\n\s*\S/.test(after)) ? 'decorator' : 'prose'
 }
 
 /** Writes `path` as a mention, in quotes if it needs them. For inserting a completion into a prompt. */
@@ -53,7 +89,6 @@ export function splitRange(mention: string): { path: string; range?: LineRange }
   return { path: mention.slice(0, match.index), range: { startLine: Math.min(...lines), endLine: Math.max(...lines) } }
 }
 
-/** A terminal writes a space in a dropped file's name as `\ `. */
 function barePath(word: string): string {
   return withoutPunctuation(word.replace(RUN_ON, '')).replaceAll('\\ ', ' ')
 }

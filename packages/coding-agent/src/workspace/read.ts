@@ -4,6 +4,7 @@ import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { readText } from '@pi/natives'
 import { failure } from '../errors.js'
+import type { LineRange } from '../utils/mention-syntax.js'
 import { notebookLines } from '../utils/notebook.js'
 import type { Place, Workspace } from './workspace.js'
 
@@ -24,12 +25,6 @@ export function readBytes(place: Place): Promise<Buffer> {
     throw failure('ERR_LIMIT_EXCEEDED', `${place.name} is over 256 MiB, the limit for an edit`, place.name)
   }
   return readFile(place.real)
-}
-
-export interface LineRange {
-  /** From 1, inclusive. */
-  startLine: number
-  endLine: number
 }
 
 export interface Lines {

@@ -46,32 +46,34 @@ interface LocateOptions {
 const MAX_LINKS = 40
 
 export class Workspace {
+  /** The real path of `cwd`. */
+  readonly root: string
+  /** The real paths of all roots, that of `cwd` first. */
+  readonly roots: string[]
+  readonly rootPlaces: ExistingPlace[]
+
   private constructor(
-    /** The real path of `cwd`. */
-    readonly root: string,
-    /** The real paths of all roots, that of `cwd` first. */
-    readonly roots: string[],
+    roots: Map<string, Stats>,
     readonly denied: DenyList,
     readonly toolkit: ToolkitState | undefined,
     readonly corrections: Set<string> | undefined,
-  ) {}
+  ) {
+    this.roots = [...roots.keys()]
+    this.root = this.roots[0] as string
+    this.rootPlaces = [...roots].map(([real, stats]) => ({ real, name: this.nameOf(real) as string, stats }))
+  }
 
   static async open({ cwd, toolkit, corrections }: WorkspaceOptions): Promise<Workspace> {
-    const root = await realpath(cwd)
-    if (!(await stat(root)).isDirectory()) throw failure('ENOTDIR', `cwd is not a folder: ${cwd}`, cwd)
-    const roots = new Set([root])
+    const inspect = (folder: string) => Promise.all([realpath(folder), stat(folder)])
+    const [root, stats] = await inspect(cwd)
+    if (!stats.isDirectory()) throw failure('ENOTDIR', `cwd is not a folder: ${cwd}`, cwd)
+    const roots = new Map([[root, stats]])
     for (const other of toolkit?.roots ?? []) {
-      const real = await realpath(other).catch(ifMissing)
-      if (real) roots.add(real)
+      const found = await inspect(other).catch(ifMissing)
+      if (found) roots.set(...found)
       else corrections?.add(`The folder ${other} is gone.`)
     }
-    return new Workspace(
-      root,
-      [...roots],
-      await DenyList.resolve(toolkit?.deny ?? [], [...roots]),
-      toolkit,
-      corrections,
-    )
+    return new Workspace(roots, await DenyList.resolve(toolkit?.deny ?? [], [...roots.keys()]), toolkit, corrections)
   }
 
   /** Finds where `path` leads, and refuses it if that is outside the roots or denied. Nothing need be there yet. */
@@ -86,6 +88,14 @@ export class Workspace {
   async find(path: string, options: LocateOptions): Promise<ExistingPlace | undefined> {
     const { stats, ...place } = await this.#resolve(await this.spell(path, options), options)
     return stats && { ...place, stats }
+  }
+
+  /** As `find`, for text that may not be a valid path. On Windows, `a.ts:10` is not. */
+  findIfValid(path: string): Promise<ExistingPlace | undefined> {
+    return this.find(path, { follow: true }).catch((error: unknown) => {
+      if (hasCode(error, 'EINVAL')) return undefined
+      throw error
+    })
   }
 
   /** As `locate`, for a path that must exist. */
@@ -193,7 +203,9 @@ export class Workspace {
         if (IS_WINDOWS && segment.includes('~') && stats && !stats.isSymbolicLink()) real = await realpath(real)
         if (!stats?.isSymbolicLink() || (pending.length === 0 && !follow)) continue
 
-        if (this.denied.has(real, true)) throw denied(path)
+        // A link is no way around a rule that names it, or names a path through it.
+        if (this.denied.has(real, true) || this.denied.has(join(real, ...pending.toReversed()), false))
+          throw denied(path)
         if (++links > MAX_LINKS) throw failure('ELOOP', `${path} leads into a loop of links`, path)
         const target = await readlink(real)
         real = dirname(real)

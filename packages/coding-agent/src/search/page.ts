@@ -2,7 +2,7 @@
 
 import type { Skipped, SkipReason } from '@pi/natives'
 import * as expect from '../expect.js'
-import { cutToBytes, shownName } from '../utils/text.js'
+import { closingLine, cutToBytes, shownName } from '../utils/text.js'
 
 export interface PageOptions {
   /** Results to pass over: an earlier page's `nextOffset`. Default: 0. */
@@ -37,9 +37,11 @@ export function pageOptions(options: PageOptions): Required<PageOptions> {
 interface Content {
   /** The text of each result from `offset` on, with at least one past `limit` if there is one. */
   rows: string[]
-  /** Stands in for the rows when there are none. */
+  /** The text to give when there are no rows. */
   ifEmpty: string
   skipped: Skipped[]
+  /** Present in a tool's call. See `WorkspaceOptions`. */
+  corrections?: Set<string>
   /** Sentences about the first `shown` rows. Brief ones name no paths. */
   notes?(shown: number, brief: boolean): string[]
 }
@@ -54,19 +56,23 @@ const SKIP_WORDS: Record<SkipReason, string> = {
 const NAMES_IN_NOTE = 3
 
 export function fitPage(content: Content, options: Required<PageOptions>): Page & { shown: number } {
-  const { rows, skipped } = content
+  const { rows, skipped, corrections } = content
   const { offset, limit, maxBytes } = options
   const closingFor = (shown: number, isCut = false) => {
     const line = (brief: boolean) => {
-      const notes = [
+      return closingLine([
         ...(shown < rows.length
           ? [`Showing ${offset + 1}-${offset + shown}; for more use offset=${offset + shown}.`]
           : []),
         ...(isCut ? ['Cut to fit.'] : []),
         ...(content.notes?.(shown, brief) ?? []),
-        ...skipped.map(({ reason, count, paths }) => `Skipped ${count} ${SKIP_WORDS[reason]}${some(paths, brief)}.`),
-      ]
-      return notes.length > 0 ? `\n[${notes.join(' ')}]` : ''
+        ...(corrections ?? []),
+        ...skipped.map(({ reason, count, paths }) => {
+          // Most searches pass over the same images, and a model has no use for their names.
+          const hidesNames = brief || (corrections && reason === 'binary')
+          return `Skipped ${count} ${SKIP_WORDS[reason]}${hidesNames ? '' : firstNames(paths)}.`
+        }),
+      ])
     }
     const full = line(false)
     return Buffer.byteLength(full) <= maxBytes / 2 ? full : line(true)
@@ -97,7 +103,7 @@ function emptyText({ ifEmpty }: Content, offset: number): string {
 }
 
 /** The first few of `paths`, to follow a count of them. */
-export function some(paths: string[], brief: boolean): string {
-  if (brief || paths.length === 0) return ''
+export function firstNames(paths: string[]): string {
+  if (paths.length === 0) return ''
   return ` (${paths.slice(0, NAMES_IN_NOTE).map(shownName).join(', ')}${paths.length > NAMES_IN_NOTE ? ', ...' : ''})`
 }

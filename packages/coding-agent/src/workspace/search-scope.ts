@@ -1,0 +1,296 @@
+/** The only module that calls the addon's searches. It keeps them in the roots, and keeps denied paths out of them. */
+
+import { isAbsolute, join, resolve } from 'node:path'
+import {
+  escapeGlob,
+  FileType,
+  type FuzzyFindMatch,
+  fuzzyFind,
+  type GlobOptions,
+  type GlobResult,
+  type GrepOptions,
+  type GrepResult,
+  glob,
+  grep,
+  type ScopeOptions,
+  type Skipped,
+} from '@pi/natives'
+import { linkedWorktrees } from './git.js'
+import { isAnchored, PathGlob } from './path-glob.js'
+import { childName, pathWithin } from './paths.js'
+import type { ExistingPlace, Workspace } from './workspace.js'
+
+export interface Globs {
+  patterns: string[]
+  /** What a pattern with a `/` starts from: each folder that is searched, or the workspace. */
+  from: 'path' | 'workspace'
+}
+
+export interface ScopeSettings
+  extends Pick<ScopeOptions, 'hidden' | 'gitignore' | 'includeNodeModules' | 'cache' | 'signal' | 'timeoutMs'> {
+  exclude?: Globs
+}
+
+export type GrepRequest = Omit<GrepOptions, keyof ScopeOptions | 'glob'> & { globs?: Globs }
+export type GlobRequest = Omit<GlobOptions, keyof ScopeOptions | 'pattern'> & { globs: Globs }
+export type GrepRows = Pick<GrepResult, 'matches' | 'skipped' | 'filesSearched' | 'patternUsed'>
+
+/** One call of the addon: a file or a folder, or some `paths` in a folder. */
+interface Target {
+  place: ExistingPlace
+  paths?: string[]
+  /** Globs of what the workspace's rules leave out there. */
+  excluded: string[]
+}
+
+/** The data of other version control systems. The addon itself leaves out `.git`. */
+const VCS_FOLDERS = ['.svn', '.hg', '.jj']
+
+/** The files and folders that one tool call searches. Paths in its results are names that the other tools take. */
+export class SearchScope {
+  private constructor(
+    readonly workspace: Workspace,
+    readonly places: ExistingPlace[],
+    readonly settings: ScopeSettings,
+    private readonly targets: Target[],
+    private readonly worktrees: string[],
+    private readonly deadline: number | undefined,
+  ) {}
+
+  /** Without `paths`, the scope is the roots. With `keepSpelling`, rows under a link are named by way of the link. */
+  static async open(
+    workspace: Workspace,
+    paths: string[],
+    settings: ScopeSettings,
+    { keepSpelling = workspace.toolkit !== undefined } = {},
+  ): Promise<SearchScope> {
+    const locate = (path: string) =>
+      keepSpelling ? locateAsSpelled(workspace, path) : workspace.locateExisting(path, { follow: true })
+    const [places, worktrees] = await Promise.all([
+      paths.length > 0 ? Promise.all(paths.map(locate)) : defaultPlaces(workspace),
+      Promise.all(workspace.toolkit ? workspace.roots.map(linkedWorktrees) : []).then((lists) => lists.flat()),
+    ])
+    // A root inside another root has its own target.
+    const leftOut = [...worktrees, ...(paths.length > 0 ? [] : workspace.roots)]
+    const targets = groupByRoot(workspace, places, worktrees).map((target) => ({
+      ...target,
+      excluded: excludedIn(workspace, target.place, leftOut),
+    }))
+    const deadline = typeof settings.timeoutMs === 'number' ? performance.now() + settings.timeoutMs : undefined
+    return new SearchScope(workspace, places, settings, targets, worktrees, deadline)
+  }
+
+  with(change: ScopeSettings): SearchScope {
+    const settings = { ...this.settings, ...change }
+    return new SearchScope(this.workspace, this.places, settings, this.targets, this.worktrees, this.deadline)
+  }
+
+  get hasFolders(): boolean {
+    return this.places.some(({ stats }) => stats.isDirectory())
+  }
+
+  /** Whether a search enters `place` only if its `path` names it. */
+  isLeftOut(place: ExistingPlace): boolean {
+    return isLeftOut(place, this.worktrees)
+  }
+
+  /** With `only`, which holds names from an earlier result, just those files are read. */
+  async grep({ globs, ...request }: GrepRequest, only?: string[]): Promise<GrepRows> {
+    const results = await this.#each(request.maxCount, async (target, maxCount) => {
+      const filter = globs && globsFor(target, globs)
+      const paths = only?.flatMap((name) => pathIn(target, name) ?? [])
+      if (filter === null || paths?.length === 0) return undefined
+      const narrowed = paths && target.place.stats.isDirectory() ? { paths } : {}
+      return grep({ ...request, ...this.#optionsFor(target), ...narrowed, glob: filter, maxCount })
+    })
+    return {
+      matches: mergeRows(results, byPath).slice(0, request.maxCount),
+      skipped: mergeSkipped(results),
+      filesSearched: results.reduce((sum, { filesSearched }) => sum + filesSearched, 0),
+      patternUsed: results.find(({ patternUsed }) => patternUsed)?.patternUsed,
+    }
+  }
+
+  async glob({ globs, ...request }: GlobRequest): Promise<Pick<GlobResult, 'matches' | 'skipped'>> {
+    const results = await this.#each(request.maxResults, async (target, maxResults) => {
+      const pattern = globsFor(target, globs)
+      return pattern ? glob({ ...request, ...this.#optionsFor(target), pattern, maxResults }) : undefined
+    })
+    const matches = mergeRows(results, (left, right) => (right.mtime ?? 0) - (left.mtime ?? 0) || byPath(left, right))
+    return { matches: matches.slice(0, request.maxResults), skipped: mergeSkipped(results) }
+  }
+
+  /** `boost` holds real paths. */
+  async fuzzyFind(query: string, limit: number, boost: string[] = []): Promise<FuzzyFindMatch[]> {
+    const results = await this.#each(limit, async (target, maxResults) => {
+      const boosted = boost.flatMap((real) => pathWithin(target.place.real, real) || [])
+      const options = { ...this.#optionsFor(target), ...(boosted.length > 0 && { boost: boosted }) }
+      const result = await fuzzyFind({ ...options, query, maxResults, positions: true })
+      const shift = childName(target.place.name, '').length
+      for (const match of result.matches) match.positions = match.positions?.map((position) => position + shift)
+      return result
+    })
+    return mergeRows(results, (left, right) => right.score - left.score).slice(0, limit)
+  }
+
+  #optionsFor(target: Target): ScopeOptions {
+    const { exclude, timeoutMs, ...settings } = this.settings
+    const { toolkit } = this.workspace
+    return {
+      ...settings,
+      path: target.place.real,
+      paths: target.paths,
+      exclude: [...((exclude && globsFor(target, exclude)) ?? []), ...target.excluded],
+      // A link could lead out of the roots.
+      followLinks: false,
+      tracked: toolkit !== undefined,
+      ignoreFiles: toolkit?.ignoreFiles,
+      // One tool call may search several times, and its time limit is for all of them.
+      timeoutMs: this.deadline === undefined ? timeoutMs : Math.max(Math.ceil(this.deadline - performance.now()), 0),
+    }
+  }
+
+  /**
+   * Searches each target, and gives its rows their names. The addon's `exclude` respects case and the deny list does
+   * not, so the rows are checked again here, and a search that this leaves short is repeated with a higher limit.
+   */
+  async #each<Result extends Rows<Row>>(
+    limit: number | undefined,
+    search: (target: Target, limit: number | undefined) => Promise<Result | undefined>,
+  ): Promise<Named<Result>[]> {
+    const searches = this.targets.map(async (target): Promise<Named<Result>[]> => {
+      for (let asked = limit; ; asked = asked && asked * 4) {
+        const result = await search(target, asked)
+        if (!result) return []
+        const matches = result.matches.filter((row) => !this.#isHidden(target, row))
+        if (limit && matches.length < limit && result.matches.length === asked) continue
+        for (const match of matches) match.path = nameIn(target, match.path)
+        const skipped = result.skipped.map((entry) => {
+          const paths = entry.paths.filter((path) => !this.#isHidden(target, { path }))
+          return { ...entry, paths: paths.map((path) => nameIn(target, path)) }
+        })
+        return [{ ...result, matches, skipped, target }]
+      }
+    })
+    return (await Promise.all(searches)).flat()
+  }
+
+  #isHidden(target: Target, { path, fileType, isDirectory }: Row): boolean {
+    const { denied, root } = this.workspace
+    const isFolder = isDirectory ?? fileType === FileType.Dir
+    // A search of one folder does not list that folder, so a search of several does not either.
+    if (isFolder && target.paths?.includes(path)) return true
+    if (denied.isEmpty) return false
+    const spellings = new Set([resolve(target.place.real, path), resolve(root, nameIn(target, path))])
+    return [...spellings].some((spelling) => denied.has(spelling, isFolder))
+  }
+}
+
+interface Row {
+  path: string
+  fileType?: FileType
+  isDirectory?: boolean
+}
+
+interface Rows<Match> {
+  matches: Match[]
+  skipped: Skipped[]
+}
+
+type Named<Result> = Result & { target: Target }
+
+/** A root above `cwd`, such as the home folder, grants access and is far too much to search unasked. */
+function defaultPlaces({ root, rootPlaces }: Workspace): ExistingPlace[] {
+  return rootPlaces.filter(({ real }) => !pathWithin(real, root))
+}
+
+async function locateAsSpelled(workspace: Workspace, path: string): Promise<ExistingPlace> {
+  const place = await workspace.locateExisting(path, { follow: true })
+  const spelled = await workspace.spell(path)
+  const name = spelled.split(/[/\\]/).includes('..') ? undefined : workspace.nameOf(resolve(workspace.root, spelled))
+  return { ...place, name: name ?? place.name }
+}
+
+/** Several places in one root become one call with `paths`, except those that need a name or rules of their own. */
+function groupByRoot(workspace: Workspace, places: ExistingPlace[], worktrees: string[]) {
+  const groups = new Map<string | ExistingPlace, ExistingPlace[]>()
+  for (const place of places) {
+    const { real, name } = place
+    const standsAlone = workspace.isRoot(real) || name !== workspace.nameOf(real) || isLeftOut(place, worktrees)
+    const key = standsAlone ? place : (workspace.rootOf(real) as string)
+    groups.set(key, [...(groups.get(key) ?? []), place])
+  }
+  return [...groups].map(([root, members]) => {
+    if (typeof root !== 'string' || members.length === 1) return { place: members[0] as ExistingPlace }
+    const paths = members.map(({ real }) => pathWithin(root, real) as string)
+    return { place: workspace.rootPlaces.find(({ real }) => real === root) as ExistingPlace, paths }
+  })
+}
+
+function isLeftOut({ real, name }: ExistingPlace, worktrees: string[]): boolean {
+  const isVcsData = name.split('/').some((segment) => segment === '.git' || VCS_FOLDERS.includes(segment))
+  return isVcsData || worktrees.some((worktree) => pathWithin(worktree, real) !== undefined)
+}
+
+function excludedIn(workspace: Workspace, { real, stats }: ExistingPlace, folders: string[]): string[] {
+  if (!workspace.toolkit || !stats.isDirectory()) return []
+  const inside = folders.flatMap((folder) => pathWithin(real, folder) || [])
+  return [...VCS_FOLDERS, ...inside.map((path) => `./${escapeGlob(path)}`), ...workspace.denied.excludesFor(real)]
+}
+
+/** The patterns as the addon must get them for `target`, or `null` if none of them can match there. */
+function globsFor({ place, paths }: Target, { patterns, from }: Globs): string[] | null {
+  const needsNoChange = from === 'path' ? !paths : place.name === '.'
+  if (needsNoChange || !place.stats.isDirectory()) return patterns
+  const rebased = patterns.flatMap((pattern) => {
+    const [sign, body] = pattern.startsWith('!') ? ['!', pattern.slice(1)] : ['', pattern]
+    if (!isAnchored(body)) return [pattern]
+    const bodies = PathGlob.parse(body).flatMap((each) =>
+      from === 'path' ? (paths ?? []).map((path) => each.prefixedWith(path)) : each.relativeTo(place.name),
+    )
+    return bodies.map((each) => sign + each)
+  })
+  const selects = (list: string[]) => list.some((pattern) => !pattern.startsWith('!'))
+  return selects(patterns) && !selects(rebased) ? null : rebased
+}
+
+function nameIn({ place }: Target, path: string): string {
+  return place.stats.isDirectory() ? childName(place.name, path) : place.name
+}
+
+/** The reverse of `nameIn`, or `undefined` for a name that is not in `target`. */
+function pathIn({ place }: Target, name: string): string | undefined {
+  if (!place.stats.isDirectory()) return name === place.name ? name : undefined
+  const prefix = childName(place.name, '')
+  return name.startsWith(prefix) && isAbsolute(name) === isAbsolute(prefix) ? name.slice(prefix.length) : undefined
+}
+
+/** A file that two targets reach is kept from the first of them. */
+function mergeRows<Match extends Row>(results: Named<Rows<Match>>[], order: (left: Match, right: Match) => number) {
+  if (results.length <= 1) return results[0]?.matches ?? []
+  const owners = new Map<string, Target>()
+  const rows = results.flatMap(({ matches, target }) =>
+    matches.filter(({ path }) => {
+      const { real, stats } = target.place
+      const file = stats.isDirectory() ? join(real, pathIn(target, path) ?? '') : real
+      if (!owners.has(file)) owners.set(file, target)
+      return owners.get(file) === target
+    }),
+  )
+  return rows.sort(order)
+}
+
+function mergeSkipped(results: Rows<unknown>[]): Skipped[] {
+  const merged = new Map<string, Skipped>()
+  for (const { reason, count, paths } of results.flatMap(({ skipped }) => skipped)) {
+    const earlier = merged.get(reason)
+    merged.set(reason, { reason, count: count + (earlier?.count ?? 0), paths: [...(earlier?.paths ?? []), ...paths] })
+  }
+  return [...merged.values()]
+}
+
+/** The addon's order, by UTF-8 bytes, with the workspace before the other roots. */
+function byPath(left: Row, right: Row): number {
+  const byRoot = Number(isAbsolute(left.path)) - Number(isAbsolute(right.path))
+  return byRoot || Buffer.compare(Buffer.from(left.path), Buffer.from(right.path))
+}
