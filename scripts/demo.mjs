@@ -18,8 +18,8 @@ const counted = (count, one, many = `${one}s`) => `${count.toLocaleString('en')}
 const duration = (ms) => `${ms.toFixed(ms < 10 ? 2 : ms < 100 ? 1 : 0)} ms`
 const middle = (items) => items[items.length >> 1]
 
-/** `text` with the marked offsets lit. Its control characters must not reach the terminal. */
-function lit(text, isMarked = () => false) {
+/** Highlights the marked offsets of `text`, and replaces its control characters, which must not reach the terminal. */
+function highlight(text, isMarked = () => false) {
   const safe = text.replace(/\p{Cc}/gu, ' ')
   return safe.replace(/./gsu, (character, at) => (isMarked(at) ? yellow(character) : character)).trimStart()
 }
@@ -41,16 +41,16 @@ async function chooseWord(path, files) {
   return 'TODO'
 }
 
-/** The commonest kind of file, one such file as a hurried person would type it, and a word from one. */
+/** A glob for the commonest extension, an abbreviation of one such file's path, and a word from such a file. */
 async function chooseQueries(path, files) {
   const extension = commonest(files.map((file) => posix.extname(file)).filter(Boolean)) ?? ''
-  const kin = files.filter((file) => file.endsWith(extension))
-  const { dir, name } = posix.parse(middle(kin))
+  const ofThatType = files.filter((file) => file.endsWith(extension))
+  const { dir, name } = posix.parse(middle(ofThatType))
   const start = (text, length) => [...text].slice(0, length).join('')
   return {
     pattern: `**/*${escapeGlob(extension)}`,
     query: `${start(posix.basename(dir), 3)} ${start(name, 8)}`.trim(),
-    word: await chooseWord(path, kin),
+    word: await chooseWord(path, ofThatType),
   }
 }
 
@@ -69,7 +69,7 @@ async function timed(search, runs) {
 async function show(path, search, query, { options, summary, row }) {
   const call = (cache) => () => search({ path, cache, ...query, ...options })
   const [[name, value]] = Object.entries(query)
-  console.log(`\n${bold(search.name)}({ ${name}: ${green(`'${lit(value)}'`)} })`)
+  console.log(`\n${bold(search.name)}({ ${name}: ${green(`'${highlight(value)}'`)} })`)
 
   const uncached = await timed(call(false), RUNS)
   const first = await timed(call(true), 1)
@@ -96,18 +96,18 @@ async function demo(path) {
 
   const { pattern, query, word } = await chooseQueries(path, files)
   const listing = {
-    row: (match) => cyan(lit(match.path)),
+    row: (match) => cyan(highlight(match.path)),
     summary: (result) => counted(result.totalMatches, 'path'),
   }
   const ranking = {
     options: { positions: true },
-    row: (match) => lit(match.path, (at) => match.positions.includes(at)),
+    row: (match) => highlight(match.path, (at) => match.positions.includes(at)),
     summary: (result) => `${counted(result.totalMatches, 'path')}, the best first`,
   }
   const lines = {
     options: { ranges: true, maxColumns: WIDTH >> 1, maxCount: 100_000 },
     row: ({ path, lineNumber, line, ranges }) =>
-      `${cyan(lit(path))}${dim(`:${lineNumber}`)}  ${lit(line, (at) => ranges.some(([from, to]) => from <= at && at < to))}`,
+      `${cyan(highlight(path))}${dim(`:${lineNumber}`)}  ${highlight(line, (at) => ranges.some(([from, to]) => from <= at && at < to))}`,
     summary: (result) =>
       `${result.limitReached ? 'over ' : ''}${counted(result.totalMatches, 'line')} in ${counted(result.filesWithMatches, 'file')}`,
   }

@@ -11,7 +11,7 @@ const RESOLUTIONS = [
   { files: ['types.cts', 'types.mts'], options: { module: 'node16', moduleResolution: 'node16' } },
   { files: ['types.ts'], options: { module: 'esnext', moduleResolution: 'bundler', verbatimModuleSyntax: true } },
 ]
-/** `AbortSignal` has to come from one or the other. */
+/** The types use `AbortSignal`, which comes from either the `dom` library or `@types/node`. */
 const GLOBALS = [
   { lib: ['es2022', 'dom'], types: [] },
   { lib: ['es2022'], types: ['node'], typeRoots: [join(root, 'node_modules', '@types')] },

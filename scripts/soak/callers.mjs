@@ -27,7 +27,7 @@ export class Callers {
   outcomes = { answered: 0, AbortError: 0, TimeoutError: 0 }
   #root
   #random
-  /** Never aborted, so a listener that a call left on it would show as growth. */
+  /** This signal is never aborted, so a listener that a call leaks on it shows as growing memory. */
   #signal = new AbortController().signal
 
   constructor(root, random) {

@@ -1,4 +1,4 @@
-// The soak's second process. It changes the tree, and at rest answers searches from the disk tier that the two share.
+// The soak's second process. It changes the tree and, between rounds, answers searches from the shared disk tier.
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import { seededRandom } from '../../__test__/support/random.mjs'

@@ -7,7 +7,7 @@ const MIB = 2 ** 20
 
 const entriesOf = (folder) => readdirSync(`/proc/self/${folder}`)
 
-/** As the kernel counts them, which would show a watch that the cache has lost track of. */
+/** Counts inotify watches through the kernel, so that a watch that the cache has lost track of is counted too. */
 function watches() {
   const files = entriesOf('fdinfo').map((descriptor) => `/proc/self/fdinfo/${descriptor}`)
   return files.reduce((sum, file) => sum + (readIfOpen(file).match(/^inotify wd:/gm)?.length ?? 0), 0)
@@ -42,7 +42,7 @@ export function takeSample() {
   return GAUGES.map(({ read }) => Math.round(read() * 10) / 10)
 }
 
-/** Not the peak, which one spike would set, nor the median: there are watches in only half of the rounds. */
+/** The maximum would follow a single spike, and the median would miss watches, which exist in only some rounds. */
 function upperQuartile(values) {
   return values.toSorted((a, b) => b - a)[values.length >> 2]
 }

@@ -32,7 +32,7 @@ const { values: flags } = parseArgs({
 const [minutes, seed] = [flags.minutes, flags.seed].map(Number)
 if (!(minutes > 0 && Number.isInteger(seed))) fail('--minutes takes a number above 0, and --seed a whole number')
 
-// Registered before the folders' removal, which a changer at work would undo.
+// This handler is registered first, so that the changer is gone before its folders are removed.
 process.on('exit', () => changer.kill('SIGKILL'))
 const [root, cacheDir] = [scratchFolder(), scratchFolder()]
 const changer = fork(new URL('changer.mjs', import.meta.url), [root, cacheDir, `${seed + 1}`])

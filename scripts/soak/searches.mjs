@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import natives from '../../index.js'
 import { AREAS, STEADY_FILE, STEADY_TEXT, WORDS } from './tree.mjs'
 
-/** `expected`, if present, is a path that the result must hold. The scopes outnumber the listings that are kept. */
+/** `expected`, if present, is a path that the result must hold. There are more scopes than cache entries. */
 export function randomSearch(root, { pick, chance, int }) {
   if (chance(0.1)) {
     const [operation, options] = pick([

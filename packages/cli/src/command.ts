@@ -49,9 +49,9 @@ export class Flags<Name extends string = string> {
     return this.all(name).at(-1)
   }
 
-  /** Which of these rival flags came last. */
-  lastOf<Rival extends Name>(...rivals: Rival[]): Rival | undefined {
-    return this.#given.findLast(([name]) => rivals.includes(name as Rival))?.[0] as Rival | undefined
+  /** Which of these mutually exclusive flags came last. */
+  lastOf<Choice extends Name>(...choices: Choice[]): Choice | undefined {
+    return this.#given.findLast(([name]) => choices.includes(name as Choice))?.[0] as Choice | undefined
   }
 
   count(name: Name): number | undefined {

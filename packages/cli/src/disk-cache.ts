@@ -4,7 +4,7 @@ import { configureFsScanCache, type FsScanPolicy } from '@pi/natives'
 /** Turns the disk tier on, in `FS_SCAN_CACHE_DIR` or else in the system's cache folder. */
 export function useDiskCache(): FsScanPolicy & { cacheDir: string } {
   const cacheDir = configureFsScanCache().cacheDir ?? join(systemCacheFolder(), 'pi-natives')
-  // Nobody invalidates between two commands, so a saved listing is never served unchecked.
+  // Nothing invalidates the cache between two commands, so the shortest TTL makes each run check the saved listing.
   return { ...configureFsScanCache({ cacheDir, ttlMs: 1 }), cacheDir }
 }
 

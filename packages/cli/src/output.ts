@@ -3,7 +3,7 @@ import { fstatSync, writeSync } from 'node:fs'
 const STDOUT = 1
 const CHUNK_LENGTH = 64 * 1024
 
-/** What can drive a terminal or reorder its text: control characters but the tab, and bidirectional overrides. */
+/** The characters that can control a terminal or reorder its text: controls except the tab, and bidi overrides. */
 const UNSAFE = /(?!\t)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu
 
 const STYLES = { path: '35', lineNumber: '32', match: '1;31', folder: '1;34', link: '36' }
@@ -11,7 +11,7 @@ export type Style = keyof typeof STYLES
 
 export const COLOR_CHOICES = ['auto', 'always', 'never'] as const
 
-/** Standard output: what it may show, and a way to write that ends quietly when the reader has gone. */
+/** Standard output. It escapes and colours text for a terminal, and stops writing quietly once the reader has gone. */
 export class Output {
   // Asking `process.stdout` about a pipe would load the stream and socket modules.
   readonly isTerminal = (process.platform === 'win32' || fstatSync(STDOUT).isCharacterDevice()) && process.stdout.isTTY

@@ -108,7 +108,7 @@ function scopeOf(flags: SearchFlags): ScopeOptions {
   }
 }
 
-/** Makes the paths usable from where the command was run. An absolute one is the file that `root` names. */
+/** Makes the paths usable from where the command was run. A row is absolute only when `root` itself is a file. */
 function prefixPaths(result: Found<{ path: string }>, root: string): void {
   const folder = root.endsWith('/') || root.endsWith(sep) ? root : `${root}/`
   const prefixed = (path: string) => (isAbsolute(path) ? root : folder + path)
@@ -119,7 +119,7 @@ function prefixPaths(result: Found<{ path: string }>, root: string): void {
   for (const skipped of result.skipped) skipped.paths = skipped.paths.map(prefixed)
 }
 
-/** A row at a time, since a whole result may be longer than a string can be. */
+/** Serialises one row at a time, since a whole result may exceed the maximum length of a string. */
 function* asJson({ matches, ...rest }: Found<unknown>, output: Output): Iterable<string> {
   yield '{"matches":['
   for (const [index, match] of matches.entries()) yield (index > 0 ? ',' : '') + output.json(match)

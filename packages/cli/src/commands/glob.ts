@@ -56,7 +56,7 @@ function run(flags: Flags<Name>) {
   })
 }
 
-/** A glob cannot say "both", so the extensions are tested afterwards. */
+/** A path must match both the pattern and an extension, which one glob cannot express, so the result is filtered. */
 function endingIn(endings: string[], result: GlobResult, maxResults = Infinity): GlobResult {
   const kept = result.matches.filter(({ path }) => endings.some((ending) => path.toLowerCase().endsWith(ending)))
   const matches = kept.slice(0, maxResults)
