@@ -1,5 +1,6 @@
 // Bundles each entry point into one file, because Node spends most of a millisecond on every file that it loads.
 
+import { rmSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import { build } from 'esbuild'
 import { root } from './run.mjs'
@@ -8,7 +9,10 @@ const NATIVES = 'natives/src/index'
 const CODING_AGENT = 'coding-agent/src/index'
 /** Both `@pi/natives` and `@pi/natives/coding-agent` export these functions, so they must exist only once. */
 const INVALIDATION = 'coding-agent/src/tools/fs-cache-invalidation'
-const ENTRY_POINTS = [NATIVES, INVALIDATION, CODING_AGENT, 'cli/src/main']
+const MCP = 'mcp/src/index'
+const ENTRY_POINTS = [NATIVES, INVALIDATION, CODING_AGENT, MCP, 'pi/src/index', 'cli/src/main']
+/** No program imports these packages, so they ship as bundles alone, without their types and separate modules. */
+const PRIVATE_PACKAGES = ['cli', 'mcp']
 
 const source = (entry, extension) => join(root, 'packages', entry + extension)
 const output = (entry) => join(root, 'dist', `${entry}.js`)
@@ -17,6 +21,7 @@ const output = (entry) => join(root, 'dist', `${entry}.js`)
 const PACKAGES = new Map([
   ['@pi/natives', output(NATIVES)],
   ['@pi/natives/coding-agent', output(CODING_AGENT)],
+  ['@pi/natives/mcp', output(MCP)],
   ['@pi/natives/package.json', join(root, 'package.json')],
 ])
 
@@ -38,17 +43,33 @@ function linkEntryPoints(entry) {
   return { name: 'link-entry-points', setup }
 }
 
+function buildEntryPoint(entry, options) {
+  return build({
+    absWorkingDir: root,
+    entryPoints: [source(entry, '.ts')],
+    outfile: output(entry),
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    alias: { '@modelcontextprotocol/server/_shims': source('mcp/src/sdk-shims', '.ts') },
+    plugins: [linkEntryPoints(entry)],
+    ...options,
+  })
+}
+
 /** Writes each bundle over the file that tsc wrote for that entry point, beside its types. */
 export async function bundle() {
-  for (const entry of ENTRY_POINTS) {
-    await build({
-      absWorkingDir: root,
-      entryPoints: [source(entry, '.ts')],
-      outfile: output(entry),
-      bundle: true,
-      platform: 'node',
-      target: 'node20',
-      plugins: [linkEntryPoints(entry)],
-    })
-  }
+  for (const name of PRIVATE_PACKAGES) rmSync(join(root, 'dist', name), { recursive: true, force: true })
+  await Promise.all(ENTRY_POINTS.map((entry) => buildEntryPoint(entry)))
+}
+
+/** The folders of the npm packages whose code is in the bundles, relative to the checkout. */
+export async function bundledPackages() {
+  const builds = await Promise.all(
+    ENTRY_POINTS.map((entry) => buildEntryPoint(entry, { write: false, metafile: true })),
+  )
+  const inputs = builds.flatMap(({ metafile }) =>
+    Object.values(metafile.outputs).flatMap((out) => Object.keys(out.inputs)),
+  )
+  return [...new Set(inputs.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []))].sort()
 }

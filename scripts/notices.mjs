@@ -6,13 +6,13 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { parseArgs } from 'node:util'
+import { bundledPackages } from './bundle.mjs'
 import { PLATFORMS } from './platforms.mjs'
 import { fail, readJson, root, run } from './run.mjs'
 
 const NOTICES = join(root, 'THIRD-PARTY-NOTICES.md')
 const TEXTS = join(root, 'THIRD-PARTY-LICENSES.txt')
-const BUNDLED_NPM_PACKAGES = ['diff']
-/** Each of these asks for no more than its text beside the binary; MPL-2.0 also for the way to the source. */
+/** These licences require only that their text ships with the binary. MPL-2.0 also requires a pointer to the source. */
 const KNOWN_LICENSES =
   'Apache-2.0 BSD-3-Clause BSL-1.0 CC0-1.0 ISC LLVM-exception MIT MIT-0 MPL-2.0 Unicode-3.0 Unlicense Zlib'.split(' ')
 
@@ -33,9 +33,9 @@ function linkedCrates() {
     }))
 }
 
-function bundledPackage(name) {
-  const folder = join(root, 'node_modules', name)
-  const { version, license } = readJson(folder, 'package.json')
+function describePackage(path) {
+  const folder = join(root, path)
+  const { name, version, license } = readJson(folder, 'package.json')
   return { name, version, license, folder, authors: [], page: `https://www.npmjs.com/package/${name}` }
 }
 
@@ -80,7 +80,7 @@ ${table(crates)}
 `
 }
 
-/** The terms of our own licence, under another's name. */
+/** The MIT licence with another copyright holder, for a work that ships without its text. */
 function mitLicense(holders) {
   return read(join(root, 'LICENSE')).replace(/^Copyright .*/m, () => `Copyright (c) ${holders}`)
 }
@@ -92,7 +92,7 @@ function licenseTexts({ name, license, folder, authors }) {
   return [mitLicense(authors.join(', ') || `the authors of ${name}`)]
 }
 
-/** Each text once, under the names of all the works that carry it. */
+/** Prints each distinct licence text once, under the names of all the works that use it. */
 function allTexts(works) {
   const carriers = new Map([[mitLicense('The Rust Project Contributors').trimEnd(), ["Rust's standard library"]]])
   for (const work of works) {
@@ -106,7 +106,7 @@ function allTexts(works) {
 
 const { values: flags } = parseArgs({ options: { check: { type: 'boolean' }, texts: { type: 'boolean' } } })
 const crates = linkedCrates()
-const packages = BUNDLED_NPM_PACKAGES.map(bundledPackage)
+const packages = (await bundledPackages()).map(describePackage)
 const works = [...packages, ...crates]
 works.forEach(checkLicense)
 

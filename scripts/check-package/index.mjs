@@ -24,6 +24,8 @@ function checkCommand(cwd) {
   const command = (...args) => run('npm', ['exec', '--offline', '--', 'pi-natives', ...args], { cwd, capture: true })
   assert.equal(command('--version'), `pi-natives ${readJson(root, 'package.json').version}\n`)
   assert.match(command('grep', 'goodbye', 'tree'), /^tree.notes\.md:1:goodbye\n$/)
+  // The server loads its whole bundle, and then ends because its input is closed.
+  assert.equal(command('mcp'), '')
 }
 
 function findBinary(project) {
@@ -41,7 +43,7 @@ function checkLicenses(project) {
   }
 }
 
-/** Leaves the installation broken. */
+/** Damages the installation step by step, so this must be the last check. */
 function checkBuildAdvice(cwd) {
   const expectAdvice = (problem) => {
     for (const script of ['import.mjs', 'require.cjs']) {

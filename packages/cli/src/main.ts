@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { type Command, Exit, helpFor, parseFlags, UsageError } from './command.js'
 import { Output, warn } from './output.js'
+import { version } from './version.js'
 
 /** Loaded on demand, and with `require`: starting the ES module loader would cost more than a cached search. */
 const COMMANDS = new Map<string, () => Command>([
@@ -8,6 +9,8 @@ const COMMANDS = new Map<string, () => Command>([
   ['find', () => require('./commands/find.js').command],
   ['grep', () => require('./commands/grep.js').command],
   ['cache', () => require('./commands/cache.js').command],
+  ['mcp', () => require('./commands/mcp.js').command],
+  ['suggest', () => require('./commands/suggest.js').command],
 ])
 
 const HELP = `Search a project's file names and contents, honouring .gitignore.
@@ -19,6 +22,8 @@ Commands:
   find QUERY [PATH]         Rank paths by a fuzzy query
   grep PATTERN [PATH...]    Search the contents of files
   cache stats|clear         Inspect or empty the cache that --cache keeps
+  mcp [FOLDER...]           Serve file tools to a coding agent, over MCP
+  suggest                   Suggest paths for an @ mention in Claude Code
 
 Options:
   -h, --help                Show this help, or a command's
@@ -32,7 +37,7 @@ Examples:
 Exit status: 0 if something matched, 1 if nothing did, 2 on an error.
 `
 
-/** The library's messages point to its options. Here the way out is a flag. */
+/** The library's error messages name its options. The command's user needs the name of the matching flag. */
 const FLAG_FOR_OPTION: [option: string, flag: string][] = [
   ['`literal: true`', '--fixed-strings'],
   ['`multiline: true`', '--multiline'],
@@ -52,7 +57,7 @@ async function main([name, ...args]: string[]): Promise<Exit> {
     process.stderr.write(HELP)
     return Exit.Error
   }
-  if (name === '-V' || name === '--version') return print(`pi-natives ${require('@pi/natives/package.json').version}\n`)
+  if (name === '-V' || name === '--version') return print(`pi-natives ${version()}\n`)
   if (name === '-h' || name === '--help' || name === 'help') return args[0] ? main([args[0], '--help']) : print(HELP)
 
   const command = COMMANDS.get(name)?.()

@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { FileType, fuzzyFind, glob, grep } from '@pi/natives'
 import { applyPatch, writeFile } from '@pi/natives/coding-agent'
+import extension from '@pi/natives/pi'
 
 for (const entry of ['@pi/natives', '@pi/natives/coding-agent']) {
   const { default: whole, ...named } = await import(entry)
@@ -10,6 +11,8 @@ for (const entry of ['@pi/natives', '@pi/natives/coding-agent']) {
   assert.equal(whole, required)
   assert.deepEqual(named, { ...required }, `import and require of ${entry} differ: list the names in its .mjs file`)
 }
+
+assert.equal(extension, createRequire(import.meta.url)('@pi/natives/pi').default)
 
 const path = 'tree'
 mkdirSync(path)

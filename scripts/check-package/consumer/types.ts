@@ -11,6 +11,9 @@ import {
   grep,
 } from '@pi/natives'
 import { type FileMention, resolveFileMentions, searchFiles } from '@pi/natives/coding-agent'
+import extension from '@pi/natives/pi'
+
+export const registersWithPi: (pi: never) => void = extension
 
 export async function use(signal: AbortSignal): Promise<[GrepMatch[], FileMention[], string, number]> {
   configureFsScanCache({ freshness: 'live', cacheDir: null })

@@ -1,0 +1,49 @@
+import { configureFsScanCache, flushFsScanCache } from '@pi/natives'
+import { createToolkit } from '@pi/natives/coding-agent'
+import { type Command, Exit, type Flags, UsageError } from '../command.js'
+import { useDiskCache } from '../disk-cache.js'
+import { readInput } from '../input.js'
+import { Output } from '../output.js'
+
+/** Claude Code shows no more than this. */
+const MAX_SUGGESTIONS = 15
+
+export const command: Command<never> = {
+  summary:
+    'Suggest paths for an @ mention, as the fileSuggestion command of Claude Code.\n' +
+    `It reads {"query": "..."} from standard input, and prints up to ${MAX_SUGGESTIONS} paths under CLAUDE_PROJECT_DIR.`,
+  usage: 'suggest',
+  flags: {},
+  examples: [`suggest <<< '{"query": "usrctrl"}'`, `suggest <<< '{"query": "src/"}'`],
+  run,
+}
+
+async function run(flags: Flags<never>): Promise<Exit> {
+  if (flags.positionals.length > 0) throw new UsageError('suggest takes no arguments; the query goes to standard input')
+  const query = parseQuery(await readInput())
+  useDiskCache()
+  // The toolkit would choose 'live', but watches are of no use to a process that makes one search.
+  configureFsScanCache({ freshness: 'ttl' })
+  const toolkit = createToolkit({ cwd: process.env.CLAUDE_PROJECT_DIR || process.cwd() })
+  const matches = await toolkit.completeFileMention(query, { limit: MAX_SUGGESTIONS }).catch((error) => {
+    if (error.code !== 'ERR_OUTSIDE_WORKSPACE') throw error
+    return []
+  })
+
+  const output = new Output('never')
+  // A name with a line break would be read as two paths.
+  await output.write(matches.filter(({ path }) => !/[\r\n]/.test(path)).map(({ path }) => `${output.show(path)}\n`))
+  await flushFsScanCache()
+  // Having nothing to suggest is not a failure of the command.
+  return Exit.Success
+}
+
+function parseQuery(input: string): string {
+  try {
+    const { query } = JSON.parse(input)
+    if (typeof query === 'string') return query
+  } catch {
+    // Input that is not JSON gets the same advice as JSON without a query.
+  }
+  throw new UsageError('suggest needs JSON such as {"query": "src/comp"} on standard input')
+}

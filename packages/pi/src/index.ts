@@ -1,0 +1,13 @@
+import { completingMentions } from './completion.js'
+import type { ExtensionApi } from './host.js'
+import { searchTools } from './tools.js'
+
+/** The extension for the pi coding agent. It replaces pi's `grep` and `find` tools, and its `@` completion. */
+export function extension(pi: ExtensionApi): void {
+  for (const tool of searchTools()) pi.registerTool(tool)
+  pi.on('session_start', (_event, { cwd, ui }) => {
+    ui.addAutocompleteProvider((current) => completingMentions(current, cwd))
+  })
+}
+
+export default extension

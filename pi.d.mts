@@ -1,0 +1,1 @@
+export { extension, extension as default } from './dist/pi/src/index.js'
