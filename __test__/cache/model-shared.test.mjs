@@ -1,6 +1,7 @@
 // The model test for the shared store: many keys over the same directories, with little room for any of them.
 
 import { readdirSync } from 'node:fs'
+import { relative } from 'node:path'
 import { describe, test } from 'node:test'
 import { flushFsScanCache, invalidateFsScanCache } from '@pi/natives'
 import {
@@ -50,6 +51,13 @@ function randomCall(tree, random) {
   ])
 }
 
+/** A call that differs from an earlier one only in `paths` or its filter, so that the two can share subtrees or batches. */
+function relatedCall(tree, [operation, options], random) {
+  const root = relative(tree.root, options.path)
+  const paths = random.chance(0.2) ? undefined : random.list(1, 3, () => randomPath(tree, root, random))
+  return [operation, { ...options, ...random.pick([{ paths }, { paths }, { exclude: random.pick(['a', 'b']) }]) }]
+}
+
 async function runModel(seed, policy) {
   const [random, tree] = [seededRandom(seed), makeModelTree()]
   resetCache(policy)
@@ -66,7 +74,9 @@ async function runModel(seed, policy) {
     if (random.chance(0.3)) await letStampsAge()
     if (policy.cacheDir && random.chance(0.2)) await flushFsScanCache().then(() => invalidateFsScanCache())
 
-    calls.splice(random.int(0, 4), calls.length > 4 ? 1 : 0, randomCall(tree, random))
+    const isRelated = calls.length > 0 && random.chance(0.5)
+    const call = isRelated ? relatedCall(tree, random.pick(calls), random) : randomCall(tree, random)
+    calls.splice(random.int(0, 4), calls.length > 4 ? 1 : 0, call)
     const cached = calls.map(([operation, options]) => outcomeOf(operation, { ...options, cache: true }))
     const [expected, ...actual] = await Promise.all([inOtherProcess(calls), ...cached])
     for (const [index, call] of calls.entries()) {

@@ -4,7 +4,6 @@
 import assert from 'node:assert/strict'
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { open } from 'node:fs/promises'
 import { test } from 'node:test'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { FileMemo, glob, grep, readText } from '@pi/natives'
@@ -83,26 +82,29 @@ test('a file or an ignore file under a write lease is read once the holder yield
   }
 })
 
+/** One `write` call, which is slow because each page of its buffer must first be fetched from the disk. */
+const WRITE_SLOWLY = `
+import mmap, os, sys
+with open(sys.argv[1], 'rb') as source, open(sys.argv[2], 'r+b', buffering=0) as target:
+    os.fsync(source.fileno())
+    os.posix_fadvise(source.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    mapped = mmap.mmap(source.fileno(), 0, prot=mmap.PROT_READ)
+    mapped.madvise(mmap.MADV_RANDOM)
+    print('writing', flush=True)
+    target.write(mapped)
+`
+
 for (const freshness of ['ttl', 'live']) {
-  test(`a long write in place is seen once it ends, under '${freshness}'`, linuxOnly, async () => {
+  test(`a long write in place is seen once it ends, under '${freshness}'`, withPython, async () => {
     resetCache({ freshness })
-    // A sparse file is quick to read, and slow to fill.
-    const size = 48 << 20
-    const content = Buffer.alloc(size, 'some text\n').fill('brandnew', size - 8)
-    for (let round = 0; round < 3; round++) {
-      const tree = makeTree({ file: 'some text\n'.repeat(1000) })
-      const file = await open(tree.path('file'), 'r+')
-      await file.truncate(size)
-      await file.write('\n', size - 1)
-      await letStampsAge()
-      const count = async () => (await grep({ path: tree.root, pattern: 'brandnew', cache: true })).totalMatches
-      const written = file.write(content, 0, size, 0)
-      await sleep(15 + 5 * round)
-      await Promise.all([count(), written])
-      assert.equal(await count(), 1)
-      await file.close()
-      tree.remove('file')
-    }
+    const old = 'some text\n'.repeat(1_600_000)
+    const tree = makeTree({ source: `${old.slice(0, -8)}brandnew`, 'root/file': old })
+    const count = async () => (await grep({ path: tree.path('root'), pattern: 'brandnew', cache: true })).totalMatches
+    const finish = await startPython(WRITE_SLOWLY, tree.path('source'), tree.path('root/file'))
+    const written = finish()
+    await sleep(30)
+    await Promise.all([count(), written])
+    assert.equal(await count(), 1)
   })
 }
 

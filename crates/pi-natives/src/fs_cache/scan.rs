@@ -9,7 +9,7 @@ use super::slot::{Checked, Lead, Slot, Turn};
 use crate::filter::ignore::GitEnv;
 use crate::tree::listing::{Listing, ListingKey, ScanKey};
 use crate::tree::store::Backing;
-use crate::tree::walk::{self, Plan};
+use crate::tree::walk::{self, Plan, Related};
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 
@@ -46,7 +46,7 @@ impl ScanCache {
             return self.obtain(key, env, None, cancel);
         }
         self.expire(key);
-        let listing = walk::scan(self.uncached_plan(key, env, &|| cancel.is_cancelled()), None)?;
+        let listing = walk::scan(self.uncached_plan(key, env, &|| cancel.is_cancelled()), None, &[])?;
         Ok(Scan { listing, age: Duration::ZERO })
     }
 
@@ -112,6 +112,13 @@ impl ScanCache {
         known.unwrap_or_else(|| Arc::clone(&self.slots.entry(key.clone()).or_insert_with(new)))
     }
 
+    fn related_listings(&self, key: &ListingKey, env: &GitEnv) -> Vec<Related> {
+        let slots = self.slots.iter().filter(|slot| slot.key.scan == key.scan && slot.key.ignore == key.ignore);
+        let related =
+            slots.filter_map(|slot| Some(Related { paths: slot.key.paths.clone(), listing: slot.listing()? }));
+        related.filter(|related| related.listing.inherited.env == *env).collect()
+    }
+
     fn check(&self, key: &ListingKey, env: &GitEnv, lead: Lead, cancel: &Cancel) -> Result<Checked> {
         let (ticket, at) = (self.ticket(), (self.clock)());
         let Policy { freshness, .. } = *self.policy();
@@ -129,7 +136,8 @@ impl ScanCache {
         let backing = shards.as_ref().map(|shards| shards as &dyn Backing);
         let plan =
             Plan { store: Some(&self.directories), backing, watcher, ..self.uncached_plan(key, env, &is_cancelled) };
-        let listing = walk::scan(plan, previous.as_ref());
+        let related = if previous.is_none() { self.related_listings(key, env) } else { Vec::new() };
+        let listing = walk::scan(plan, previous.as_ref(), &related);
         if let (Some(tier), Ok(listing)) = (&tier, &listing) {
             tier.save_listing(key, listing);
         }

@@ -98,12 +98,12 @@ impl Signatures<'_> {
     }
 
     /// Adds to what is known about the files in `dir`.
-    pub fn keep(&self, dir: &Dir, mut learnt: Vec<SignedDir>) {
+    pub fn keep(&self, dir: &Dir, mut learned: Vec<SignedDir>) {
         let known = self.of(dir);
-        let merged = Arc::new(if known.is_none() && learnt.len() == 1 {
-            learnt.remove(0)
+        let merged = Arc::new(if known.is_none() && learned.len() == 1 {
+            learned.remove(0)
         } else {
-            let mut files: Vec<Signed> = learnt.iter().flat_map(SignedDir::iter).collect();
+            let mut files: Vec<Signed> = learned.iter().flat_map(SignedDir::iter).collect();
             files.extend(known.iter().flat_map(|known| known.iter()).filter(|file| exists(dir, file.name)));
             SignedDir::new(files)
         });

@@ -93,16 +93,6 @@ impl SignedDir {
         self.records.iter().filter_map(|record| self.view(record))
     }
 
-    /// Where `name` is, or would be.
-    pub fn rank_of(&self, name: &[u8]) -> usize {
-        self.records.partition_point(|record| self.name(record) < name)
-    }
-
-    /// The signatures of up to `count` files, from the one at `rank` on.
-    pub fn signatures(&self, rank: usize, count: usize) -> impl Iterator<Item = &[u8]> {
-        self.records[rank..].iter().take(count).map(|record| self.signature(record))
-    }
-
     /// `hint` is the rank at which the name is expected, and is moved past it.
     #[inline]
     pub fn find(&self, name: &[u8], hint: &mut usize) -> Option<Signed<'_>> {

@@ -60,6 +60,11 @@ impl Slot {
         self.project.get_or_init(|| paths::repository_top(&self.key.root).unwrap_or(&self.key.root).to_owned())
     }
 
+    /// The latest listing, whether or not it has expired.
+    pub fn listing(&self) -> Option<Arc<Listing>> {
+        self.state.lock().checked.as_ref().map(|checked| Arc::clone(&checked.listing))
+    }
+
     /// The ticket and the bytes of the listing, if there is one.
     pub fn weight(&self) -> Option<(Ticket, usize)> {
         self.state.lock().checked.as_ref().map(|checked| (checked.ticket, checked.listing.bytes()))

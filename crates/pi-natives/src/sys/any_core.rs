@@ -9,13 +9,15 @@ impl ThreadId {
     }
 }
 
-pub(crate) struct Cores;
+#[derive(Clone, Copy)]
+pub(crate) enum Cores {}
 
 impl Cores {
-    pub fn steer_away(_: &[ThreadId]) -> Self {
-        Self
+    pub fn steer_away(_: &[ThreadId]) -> Option<Self> {
+        None
     }
 
-    #[expect(clippy::unused_self, reason = "it mirrors the Linux side")]
-    pub fn adopt(&self) {}
+    pub fn adopt(self) {
+        match self {}
+    }
 }

@@ -16,15 +16,15 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use cores::{Cores, ThreadId};
 pub(crate) use events::Events;
 pub(crate) use private::{check_private_dir, create_private_dir, create_private_file};
-pub(crate) use root_dir::RootDir;
+pub(crate) use root_dir::{DirHandle, RootDir};
 #[cfg(unix)]
 pub(crate) use unix::*;
 #[cfg(windows)]
@@ -120,6 +120,13 @@ pub(crate) fn require_file(meta: &Meta) -> io::Result<()> {
 pub(crate) fn open_file(path: &Path, links: Links) -> io::Result<(File, Meta)> {
     require_file(&stat(path, links)?)?;
     open_regular(path)
+}
+
+/// As `Path::join`, but with one allocation.
+pub(crate) fn join(dir: &Path, name: &OsStr) -> PathBuf {
+    let mut path = PathBuf::with_capacity(dir.as_os_str().len() + 1 + name.len());
+    path.extend([dir.as_os_str(), name]);
+    path
 }
 
 /// The inverse of `OsStr::as_encoded_bytes`. On Windows it fails for a name that is not valid Unicode.

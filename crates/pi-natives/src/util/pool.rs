@@ -27,7 +27,6 @@ type Work<'a> = &'a (dyn Fn() + Sync);
 struct Job {
     state: Mutex<JobState>,
     left: Condvar,
-    cores: Cores,
 }
 
 struct JobState {
@@ -41,9 +40,11 @@ struct Board {
     /// One for each helper that a job could use.
     offers: VecDeque<Arc<Job>>,
     sleepers: Vec<ThreadId>,
+    /// The cores that the last call for help may use. A helper that was steered goes back to them when it wakes.
+    cores: Option<Cores>,
 }
 
-static BOARD: Mutex<Board> = Mutex::new(Board { offers: VecDeque::new(), sleepers: Vec::new() });
+static BOARD: Mutex<Board> = Mutex::new(Board { offers: VecDeque::new(), sleepers: Vec::new(), cores: None });
 static OFFERED: Condvar = Condvar::new();
 
 static HELPERS: LazyLock<usize> = LazyLock::new(|| {
@@ -97,8 +98,9 @@ impl Helpers {
         }
         self.job.get_or_init(|| {
             let state = Mutex::new(JobState { work: Some(self.work), helping: 0, panic: None });
+            let job = Arc::new(Job { state, left: Condvar::new() });
             let mut board = BOARD.lock();
-            let job = Arc::new(Job { state, left: Condvar::new(), cores: Cores::steer_away(&board.sleepers) });
+            board.cores = Cores::steer_away(&board.sleepers).or(board.cores);
             board.offers.extend(std::iter::repeat_n(Arc::clone(&job), count.min(*HELPERS)));
             drop(board);
             OFFERED.notify_all();
@@ -156,10 +158,14 @@ fn help() {
             board.sleepers.push(me);
             OFFERED.wait(&mut board);
             board.sleepers.retain(|sleeper| *sleeper != me);
+            let cores = board.cores;
+            drop(board);
+            if let Some(cores) = cores {
+                cores.adopt();
+            }
             continue;
         };
         drop(board);
-        job.cores.adopt();
 
         let mut state = job.state.lock();
         let Some(work) = state.work else { continue };

@@ -9,4 +9,4 @@ mod version;
 mod watcher;
 
 pub(crate) use self::version::{Verified, Version};
-pub(crate) use self::watcher::{Watch, Watcher};
+pub(crate) use self::watcher::{Unchanged, Watch, Watcher};

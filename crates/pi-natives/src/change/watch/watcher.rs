@@ -27,6 +27,10 @@ impl Watch {
         self.versions.latest.get()
     }
 
+    pub fn unchanged_from_now(&self) -> Option<Unchanged> {
+        Some(Unchanged { version: self.version()?, versions: Arc::clone(&self.versions) })
+    }
+
     /// Whether an event has shown that an entry was made, removed or renamed after the version `verified`.
     pub fn names_changed_since(&self, verified: &Verified) -> bool {
         verified.get().is_some_and(|verified| self.versions.of_names.get() > Some(verified))
@@ -44,6 +48,20 @@ impl Drop for Watch {
                 events.unwatch(self.number);
             }
         }
+    }
+}
+
+/// Tells whether a watched directory is still at `version`. It does not keep the watch alive.
+#[derive(Clone)]
+pub(crate) struct Unchanged {
+    pub version: Version,
+    versions: Arc<Versions>,
+}
+
+impl Unchanged {
+    #[inline]
+    pub fn holds(&self) -> bool {
+        self.versions.latest.is(Some(self.version))
     }
 }
 

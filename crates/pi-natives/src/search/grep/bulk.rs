@@ -1,91 +1,131 @@
-//! The quick way through a tree under `'live'`.
+//! Tests the signatures of a whole batch at once, under `'live'`.
 //!
 //! While a directory's watch is quiet, the signatures that were confirmed for it stay true. An index from its entries to
-//! those signatures lets a search test many at once, without a look at any name or stamp.
+//! those signatures spares a search every look at a name or a stamp.
 
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use crate::change::watch::Version;
+use super::batch::{Batch, File, Group};
+use crate::change::watch::Unchanged;
 use crate::content::signature::Query;
 use crate::fs_cache::{Extent, Signatures, SignedDir};
-use crate::tree::entries::FileType;
-use crate::tree::listing::{Dir, Span};
+use crate::tree::listing::Dir;
 
-/// What is known of an entry before it is looked at.
+/// What is known of a file before it is looked at.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Known {
     /// It must be looked at by name and stamp.
     Nothing,
-    NotAFile,
     Binary,
     /// Its signature is current, and allows a match.
     MayMatch,
     RuledOut,
 }
 
-/// The signatures of a directory's entries, for as long as its watch stays at one version.
-struct Index {
-    version: Version,
+/// Where a file's signature lies, or else what is known of the file.
+type Slot = Result<Extent, Known>;
+
+/// A directory's signatures, for as long as its watch reports nothing.
+#[derive(Clone)]
+struct Source {
+    watch: Unchanged,
     /// It is weak, so that a listing keeps no signatures in memory that the cache has evicted.
     signed: Weak<SignedDir>,
-    /// For each entry its signature, or else what is known of it.
-    entries: Box<[Result<Extent, Known>]>,
 }
 
-type IndexSlot = Mutex<Option<Index>>;
+impl Source {
+    fn get(&self) -> Option<Arc<SignedDir>> {
+        self.watch.holds().then(|| self.signed.upgrade())?
+    }
+}
+
+/// It has a slot for each entry of its directory.
+type DirIndex = Mutex<Option<(Source, Box<[Slot]>)>>;
 
 /// Records which of `signed` are confirmed at the present version of `dir`.
 pub(super) fn index(dir: &Dir, signed: &Arc<SignedDir>) {
-    let Some(version) = dir.state.version() else { return };
+    let Some(watch) = dir.state.unchanged_from_now() else { return };
     let mut hint = 0;
     let look_up = |index: usize| {
-        if dir.entries[index].file_type != FileType::File {
-            return Err(Known::NotAFile);
-        }
         let file = signed.find(dir.os_name(index).as_encoded_bytes(), &mut hint);
-        let file = file.filter(|file| file.verified.is(Some(version))).ok_or(Known::Nothing)?;
+        let file = file.filter(|file| file.verified.is(Some(watch.version))).ok_or(Known::Nothing)?;
         signed.extent_of(file.signature.ok_or(Known::Binary)?).ok_or(Known::Nothing)
     };
-    let entries = (0..dir.entries.len()).map(look_up).collect();
-    *dir.derived.get_or_init(IndexSlot::default).lock() =
-        Some(Index { version, signed: Arc::downgrade(signed), entries });
+    let slots = (0..dir.entries.len()).map(look_up).collect();
+    *dir.derived.get_or_init(DirIndex::default).lock() =
+        Some((Source { watch, signed: Arc::downgrade(signed) }, slots));
 }
 
-/// What is known of each entry of `spans`, in order.
-pub(super) fn test(spans: &[&Span], query: &Query, signatures: &Signatures) -> Vec<Known> {
-    let mut entries = Vec::with_capacity(spans.iter().map(|span| span.entries.len()).sum());
-    let take_index = |span: &&Span| {
-        let end = entries.len() + span.entries.len();
-        let signed = span.dir.derived.get::<IndexSlot>().and_then(|slot| {
-            let slot = slot.lock();
-            let index = slot.as_ref().filter(|index| Some(index.version) == span.dir.state.version())?;
-            let signed = index.signed.upgrade()?;
-            entries.extend_from_slice(&index.entries[span.entries.clone()]);
-            Some(signed)
-        });
-        entries.resize(end, Err(Known::Nothing));
-        signed
-    };
-    let signed: Vec<_> = spans.iter().map(take_index).collect();
+/// A copy of what the directories' indexes say about a batch. It lies in two arrays, so that testing the batch again
+/// does not follow pointers through each directory.
+#[derive(Default)]
+pub(super) struct BatchIndex {
+    /// One for each group. `None` if its slots must be copied again.
+    sources: Vec<Option<Source>>,
+    /// One for each file.
+    slots: Vec<Slot>,
+}
 
-    // Every file with a signature counts as ruled out, until the query keeps it.
-    let mut known: Vec<_> = entries.iter().map(|entry| entry.err().unwrap_or(Known::RuledOut)).collect();
-    let mut candidates = Vec::with_capacity(entries.len());
-    let mut end = 0;
-    for (span, signed) in spans.iter().zip(&signed) {
-        let range = end..end + span.entries.len();
-        end = range.end;
-        if let Some(signed) = signed {
-            candidates.extend(range.filter_map(|at| Some((at, signed.signature_at(entries[at].ok()?)))));
-            signatures.save(span.dir, signed);
+impl BatchIndex {
+    /// Adds the index of the batch that is about to be appended to `batch`.
+    pub fn append(&mut self, batch: &Batch, mut next: Self) {
+        self.fit(batch);
+        self.sources.append(&mut next.sources);
+        self.slots.append(&mut next.slots);
+    }
+
+    /// What is known of each file of `batch`, which must be the same batch in every call.
+    pub fn test(&mut self, batch: &Batch, query: &Query, signatures: &Signatures) -> Vec<Known> {
+        self.fit(batch);
+        let current = |(group, source): (&Group, &mut Option<Source>)| {
+            let Group::Files(dir, files) = group else { return None };
+            let signed = source
+                .as_ref()
+                .and_then(Source::get)
+                .or_else(|| copy_slots(dir, &batch.files[files.clone()], &mut self.slots[files.clone()], source))?;
+            signatures.save(dir, &signed);
+            Some((signed, files.clone()))
+        };
+        let signed: Vec<_> = batch.groups.iter().zip(&mut self.sources).filter_map(current).collect();
+
+        // Every file with a signature counts as ruled out, until the query keeps it.
+        let mut known: Vec<_> = self.slots.iter().map(|slot| slot.err().unwrap_or(Known::RuledOut)).collect();
+        let mut candidates = Vec::with_capacity(known.len());
+        for (signed, files) in &signed {
+            candidates.extend(files.clone().filter_map(|at| Some((at, signed.signature_at(self.slots[at].ok()?)))));
         }
+        signatures.count(candidates.iter().map(|(_, signature)| signature.len()).sum());
+        query.keep_possible(&mut candidates);
+        for (at, _) in candidates {
+            known[at] = Known::MayMatch;
+        }
+        known
     }
-    signatures.count(candidates.iter().map(|(_, signature)| signature.len()).sum());
-    query.keep_possible(&mut candidates);
-    for (at, _) in candidates {
-        known[at] = Known::MayMatch;
+
+    fn fit(&mut self, batch: &Batch) {
+        self.sources.resize(batch.groups.len(), None);
+        self.slots.resize(batch.files.len(), Err(Known::Nothing));
     }
-    known
+}
+
+/// Fills `slots` from the index of `dir`, and returns the signatures that they point into.
+fn copy_slots(
+    dir: &Dir,
+    files: &[File],
+    slots: &mut [Slot],
+    copied_from: &mut Option<Source>,
+) -> Option<Arc<SignedDir>> {
+    *copied_from = None;
+    slots.fill(Err(Known::Nothing));
+    let index = dir.derived.get::<DirIndex>()?.lock();
+    let (source, all) = index.as_ref()?;
+    let signed = source.get()?;
+    for (slot, file) in slots.iter_mut().zip(files) {
+        *slot = all[file.index as usize];
+    }
+    // The index can gain a file while the watch stays quiet.
+    *copied_from = slots.iter().all(|slot| slot.err() != Some(Known::Nothing)).then(|| source.clone());
+    Some(signed)
 }

@@ -7,32 +7,33 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::bulk::{self, Known};
+use super::feed::Task;
 use super::request::Request;
 use crate::change::stamp::Devices;
 use crate::change::watch::Version;
 use crate::content::signature::Query;
 use crate::fs_cache::{Signatures, Signed, SignedDir};
 use crate::search::scope::Scope;
-use crate::tree::listing::{Dir, Found, Span};
+use crate::tree::listing::Dir;
 use crate::util::pool;
 
 const DIRS_PER_TASK: usize = 64;
 
-/// The signatures of a span's files.
-pub(super) struct SpanSignatures {
+/// The signatures of one directory's files, for looking them up in order.
+pub(super) struct DirSignatures {
     signed: Arc<SignedDir>,
     /// Where the next file is expected.
     rank: usize,
 }
 
-impl SpanSignatures {
+impl DirSignatures {
     #[inline]
     pub fn find(&mut self, name: &OsStr) -> Option<Signed<'_>> {
         self.signed.find(name.as_encoded_bytes(), &mut self.rank)
     }
 }
 
-/// One call's use of the cache's signatures. What it learnt is kept when it is dropped, even by an aborted call.
+/// One call's use of the cache's signatures. What it learned is kept when it is dropped, even by an aborted call.
 pub(super) struct CachedSignatures<'a> {
     pub signatures: Signatures<'a>,
     /// `None` if the pattern can rule out no text.
@@ -40,7 +41,7 @@ pub(super) struct CachedSignatures<'a> {
     pub devices: Devices,
     is_live: bool,
     /// Under `'live'`, an empty part marks a directory whose files were looked at one by one.
-    learnt: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
+    learned: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
 }
 
 impl<'a> CachedSignatures<'a> {
@@ -51,7 +52,7 @@ impl<'a> CachedSignatures<'a> {
             query: request.pattern.necessary().and_then(|hir| Query::new(hir, request.options.multiline)),
             devices: Devices::default(),
             is_live: scope.is_live,
-            learnt: Mutex::default(),
+            learned: Mutex::default(),
         })
     }
 
@@ -60,23 +61,17 @@ impl<'a> CachedSignatures<'a> {
         dir.state.version().filter(|_| self.is_live)
     }
 
-    /// What the watches show of each entry of a task. It is empty if they can show nothing.
-    pub fn test_in_bulk(&self, task: &[Found]) -> Vec<Known> {
-        let Some(query) = self.query.as_ref().filter(|_| self.is_live) else { return Vec::new() };
-        let spans = task.iter().filter_map(|found| if let Found::Span(span) = found { Some(span) } else { None });
-        bulk::test(&spans.collect::<Vec<_>>(), query, &self.signatures)
+    /// What the watches show of each file of a task. `None` if they can show nothing.
+    pub fn test_in_bulk(&self, task: &Task) -> Option<Vec<Known>> {
+        let query = self.query.as_ref().filter(|_| self.is_live)?;
+        Some(task.index.lock().test(&task.batch, query, &self.signatures))
     }
 
-    /// What is known about the files of `span`, which are about to be tested.
-    pub fn of_span(&self, Span { dir, entries, .. }: &Span) -> Option<SpanSignatures> {
+    pub fn of_dir(&self, dir: &Dir) -> Option<DirSignatures> {
         // Under `'live'` the signatures must stay in memory, where the watches keep them valid.
         let signed =
             if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }?;
-        let rank = if entries.start == 0 { 0 } else { signed.rank_of(dir.os_name(entries.start).as_encoded_bytes()) };
-        if let Some(query) = &self.query {
-            signed.signatures(rank, entries.len()).for_each(|signature| query.prefetch(signature));
-        }
-        Some(SpanSignatures { signed, rank })
+        Some(DirSignatures { signed, rank: 0 })
     }
 
     /// Whether no text with this signature can match.
@@ -85,28 +80,28 @@ impl<'a> CachedSignatures<'a> {
         self.query.as_ref().is_some_and(|query| !query.may_match(signature))
     }
 
-    /// Takes what was learnt from some files of `dir`, and the bytes of the signatures that they had already.
-    pub fn note(&self, dir: &Arc<Dir>, learnt: &mut SignedDir, known_bytes: usize) {
+    /// Takes what was learned from some files of `dir`, and the bytes of the signatures that they had already.
+    pub fn note(&self, dir: &Arc<Dir>, learned: &mut SignedDir, known_bytes: usize) {
         self.signatures.count(known_bytes);
-        if !learnt.is_empty() || self.version(dir).is_some() {
+        if !learned.is_empty() || self.version(dir).is_some() {
             // A copy has no spare capacity, and the thread keeps its buffers.
-            let part = SignedDir::new(learnt.iter().collect());
-            learnt.clear();
+            let part = SignedDir::new(learned.iter().collect());
+            learned.clear();
             self.signatures.count(part.bytes());
-            self.learnt.lock().push((Arc::clone(dir), part));
+            self.learned.lock().push((Arc::clone(dir), part));
         }
     }
 }
 
 impl Drop for CachedSignatures<'_> {
     fn drop(&mut self) {
-        let mut learnt = std::mem::take(self.learnt.get_mut());
-        if learnt.is_empty() || std::thread::panicking() {
+        let mut learned = std::mem::take(self.learned.get_mut());
+        if learned.is_empty() || std::thread::panicking() {
             return;
         }
         // A directory at a time, and freed as it goes, so that the parts and the whole are not in memory together.
-        learnt.sort_by_key(|(dir, _)| ptr::from_ref(&**dir));
-        let dirs: Vec<_> = learnt.chunk_by_mut(|(a, _), (b, _)| Arc::ptr_eq(a, b)).map(Mutex::new).collect();
+        learned.sort_by_key(|(dir, _)| ptr::from_ref(&**dir));
+        let dirs: Vec<_> = learned.chunk_by_mut(|(a, _), (b, _)| Arc::ptr_eq(a, b)).map(Mutex::new).collect();
         pool::map_chunks(&dirs, DIRS_PER_TASK, |dirs| {
             for mut parts in dirs.iter().map(Mutex::lock) {
                 let mut signed: Vec<_> = parts.iter_mut().map(|(_, part)| std::mem::take(part)).collect();

@@ -1,12 +1,15 @@
 //! `grep`: the lines that match a pattern.
 //!
-//! `tree` hands batches of files to threads. Each has a `worker`, which asks the `cached` signatures whether a file can
-//! be ruled out. If it cannot, the worker searches the `file`, `signing` it on the way. Under `'live'`, `bulk` rules out
-//! many files at once. `merge` puts the outcomes in path order, and `tally` counts them and stops at the limit.
+//! `tree` starts the threads, and `feed` hands each `batch` of files to a `worker`. The worker asks the `cached`
+//! signatures whether a file can be ruled out. If it cannot, the worker searches the `file`, `signing` it on the way.
+//! Under `'live'`, `bulk` rules out a whole batch at once. `merge` puts the outcomes in path order, and `tally` counts
+//! them and stops at the limit.
 
 mod as_text;
+mod batch;
 mod bulk;
 mod cached;
+mod feed;
 mod file;
 mod file_types;
 mod merge;
@@ -21,6 +24,7 @@ mod worker;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use self::feed::Filters;
 pub use self::file::{FileMatches, Row};
 use self::file_types::TypeFilter;
 pub use self::options::{GrepMode, GrepOptions};
@@ -52,12 +56,18 @@ fn search(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel
     let mut result = match kind {
         Kind::File => search_file(cache, &root, &request)?,
         Kind::Dir => {
-            let globs: Vec<String> = options.globs.iter().filter(|glob| !glob.is_empty()).cloned().collect();
-            let globs = (!globs.is_empty()).then_some(&globs[..]);
+            let filters = Filters {
+                root: scope.path.clone(),
+                globs: options.globs.iter().filter(|glob| !glob.is_empty()).cloned().collect(),
+                exclude: scope.exclude.clone(),
+                file_type: options.file_type.clone(),
+            };
+            let globs = (!filters.globs.is_empty()).then_some(&filters.globs[..]);
             let needs = Needs { globs, hidden: Some(true), folders_include_contents: true, ..Needs::default() };
             let scope = Scope::new(cache, scope, root, &needs, cancel)?;
             let reach = if options.max_count.is_some() { Reach::Start } else { Reach::Whole };
-            let (mut result, age) = scope.search(reach, |selection| tree::search(selection, &scope, &request))?;
+            let (mut result, age) =
+                scope.search(reach, |selection| tree::search(selection, &scope, &request, &filters))?;
             result.report.cache_age = age;
             result
         }

@@ -2,11 +2,14 @@
 
 use std::cell::LazyCell;
 use std::ffi::OsStr;
+use std::io;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{io, iter};
 
+use super::batch::{Batch, File, Group};
 use super::bulk::Known;
 use super::cached::CachedSignatures;
+use super::feed::Task;
 use super::file::{FileSearcher, Outcome, TextObserver};
 use super::merge::Findings;
 use super::request::Request;
@@ -14,9 +17,9 @@ use super::signing::Signing;
 use crate::change::stamp::FileTime;
 use crate::change::watch::{Verified, Version};
 use crate::fs_cache::{Signed, SignedDir};
-use crate::sys::{self, Meta, OpenDir, RootDir};
-use crate::tree::entries::{Entry, FileType};
-use crate::tree::listing::{Dir, Found, Span};
+use crate::sys::{self, DirHandle, Meta, RootDir};
+use crate::tree::entries::Entry;
+use crate::tree::listing::Dir;
 use crate::util::counter::Counter;
 use crate::util::error::Error;
 use crate::util::skipped::{PATHS_KEPT, SkipReason};
@@ -86,7 +89,7 @@ impl Candidate<'_> {
 
     /// The verdict on the file, if its signature gives one and the file has not changed.
     #[inline]
-    fn judge_unread<'h>(&self, handle: impl Fn() -> Option<&'h OpenDir>) -> Option<Verdict> {
+    fn judge_unread<'h>(&self, handle: impl Fn() -> Option<&'h DirHandle<'h>>) -> Option<Verdict> {
         let signed = self.signed?;
         let verdict = match signed.signature {
             Some(signature) => self.cached?.rules_out(signature).then_some(Verdict::NoMatch)?,
@@ -102,8 +105,8 @@ pub(super) struct Worker<'a> {
     shared: &'a Shared<'a>,
     searcher: FileSearcher<'a>,
     signing: Option<Signing>,
-    /// The signatures made in the span under way.
-    learnt: SignedDir,
+    /// The signatures made in the directory under way.
+    learned: SignedDir,
     findings: Findings,
     /// How many entries the next batch should have.
     pub batch_size: usize,
@@ -115,19 +118,20 @@ pub(super) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub fn new(shared: &'a Shared<'a>) -> Self {
-        let (signing, learnt, findings, reads, binaries) = Default::default();
+        let (signing, learned, findings, reads, binaries) = Default::default();
         let searcher = shared.request.searcher();
-        Self { shared, searcher, signing, learnt, findings, batch_size: MIN_BATCH, reads, binaries }
+        Self { shared, searcher, signing, learned, findings, batch_size: MIN_BATCH, reads, binaries }
     }
 
-    /// Searches `batch`, and empties it. Findings that grow large go to `hand_over` on the way.
-    pub fn search(&mut self, batch: &mut Vec<Found>, hand_over: impl Fn(Findings)) -> Findings {
-        let known = self.shared.cached.as_ref().map(|cached| cached.test_in_bulk(batch)).unwrap_or_default();
-        let mut known = known.into_iter().chain(iter::repeat(Known::Nothing));
-        for found in batch.drain(..) {
-            match found {
-                Found::Span(span) => self.search_span(&span, &mut known, &hand_over),
-                Found::Skipped(reason, path) => self.findings.push(path.to_owned(), Outcome::Skipped(reason)),
+    /// Findings that grow large go to `hand_over` on the way.
+    pub fn search(&mut self, task: &Task, hand_over: impl Fn(Findings)) -> Findings {
+        let Batch { groups, files } = &task.batch;
+        let known = self.shared.cached.as_ref().and_then(|cached| cached.test_in_bulk(task));
+        let known = known.unwrap_or_else(|| vec![Known::Nothing; files.len()]);
+        for group in groups {
+            match group {
+                Group::Files(dir, at) => self.search_files(dir, &files[at.clone()], &known[at.clone()], &hand_over),
+                Group::Skipped(reason, path) => self.findings.push(path.clone(), Outcome::Skipped(*reason)),
             }
             if self.findings.error.is_some() {
                 break;
@@ -140,33 +144,25 @@ impl<'a> Worker<'a> {
         std::mem::take(&mut self.findings)
     }
 
-    /// Takes one item of `known` for each entry.
-    fn search_span(&mut self, span: &Span, known: impl Iterator<Item = Known>, hand_over: &impl Fn(Findings)) {
-        let (dir, Shared { request, cached, root, .. }) = (span.dir, self.shared);
-        let types = request.types.as_ref();
-        let takes_all = types.is_none() && span.admits_all();
-        let is_taken =
-            |entry| span.admits(entry, FileType::File) && types.is_none_or(|types| types.matches(dir.name(entry)));
-        let handle = LazyCell::new(|| root.locate(dir.location()));
+    /// It reads nothing of `dir` for the files that are known not to match.
+    fn search_files(&mut self, dir: &Arc<Dir>, files: &[File], known: &[Known], hand_over: &impl Fn(Findings)) {
+        let Shared { request, cached, root, .. } = self.shared;
+        let lookups = || known.iter().filter(|known| matches!(known, Known::Nothing | Known::MayMatch)).count();
+        let handle = LazyCell::new(|| root.for_lookups(dir.location(), lookups()));
         let version = LazyCell::new(|| cached.as_ref().and_then(|cached| cached.version(dir)));
         // This stays `None` unless a file must be looked up by its name.
         let mut signatures = None;
         let mut known_bytes = 0;
-        for (index, known) in span.entries.clone().zip(known) {
-            let is_named = dir.is_named(index);
-            if known == Known::NotAFile || !(takes_all || is_named || is_taken(dir.entries[index])) {
-                continue;
-            }
-            let allows_binary = request.options.binary || is_named;
+        for (&File { index, is_named }, &known) in files.iter().zip(known) {
+            let (index, allows_binary) = (index as usize, request.options.binary || is_named);
             let verdict = match known {
                 Known::RuledOut => Verdict::NoMatch,
                 Known::Binary if !allows_binary => Verdict::Skipped(SkipReason::Binary),
-                _ if dir.entries[index].file_type != FileType::File => continue,
                 _ => {
                     let (entry, name, version) = (dir.entries[index], dir.os_name(index), *version);
                     let cached = cached.as_ref().filter(|_| known == Known::Nothing && !is_named);
                     let signed =
-                        cached.and_then(|it| signatures.get_or_insert_with(|| it.of_span(span)).as_mut()?.find(name));
+                        cached.and_then(|it| signatures.get_or_insert_with(|| it.of_dir(dir)).as_mut()?.find(name));
                     known_bytes += signed.map_or(0, |signed| signed.bytes());
                     let file = Candidate { dir, entry, name, cached, signed, version, allows_binary };
                     file.judge_unread(|| handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle))
@@ -178,7 +174,7 @@ impl<'a> Worker<'a> {
             }
         }
         if let Some(cached) = cached.as_ref().filter(|_| signatures.is_some()) {
-            cached.note(dir, &mut self.learnt, known_bytes);
+            cached.note(dir, &mut self.learned, known_bytes);
         }
     }
 
@@ -207,7 +203,7 @@ impl<'a> Worker<'a> {
 
     /// Searches a file, and signs it on the way if it is new or has changed.
     #[inline(never)]
-    fn read(&mut self, file: &Candidate, handle: &io::Result<OpenDir>) -> Verdict {
+    fn read(&mut self, file: &Candidate, handle: &io::Result<DirHandle>) -> Verdict {
         // Earlier files have settled the result, so this error is never seen.
         if self.shared.stop.load(Ordering::Relaxed) {
             return Verdict::Failed(Box::new(Error::Cancelled));
@@ -235,7 +231,7 @@ impl<'a> Worker<'a> {
             let signature = signing.take();
             if signature.is_some() || matches!(outcome, Ok(Outcome::Skipped(SkipReason::Binary))) {
                 let verified = &Verified::new(file.watched_version(&meta));
-                self.learnt.push(Signed { name: file.name.as_encoded_bytes(), stamp, signature, verified });
+                self.learned.push(Signed { name: file.name.as_encoded_bytes(), stamp, signature, verified });
             }
         }
         match outcome {

@@ -15,12 +15,16 @@ pub(super) const FILE_CLOCK: ClockId = ClockId::RealtimeCoarse;
 
 pub(super) const SEARCH_ONLY: OFlags = OFlags::PATH;
 
+/// ext4 gives this position after the last entry, which saves the call that would return nothing.
+const END_OF_DIRECTORY: u64 = i64::MAX as u64;
+
 /// Reads into a buffer on the stack, where `Dir` would allocate for each name.
 pub(super) fn read_entries(dir: &OwnedFd, mut each: impl FnMut(&CStr, FileType) -> io::Result<bool>) -> io::Result<()> {
     let mut buffer = [MaybeUninit::uninit(); 16 << 10];
     let mut entries = RawDir::new(dir, &mut buffer);
     while let Some(entry) = entries.next().transpose()?
         && each(entry.file_name(), entry.file_type())?
+        && entry.next_entry_cookie() != END_OF_DIRECTORY
     {}
     Ok(())
 }

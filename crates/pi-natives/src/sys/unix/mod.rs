@@ -28,16 +28,20 @@ pub(crate) struct OpenDir(pub(super) OwnedFd);
 impl OpenDir {
     /// Opens a directory to list it.
     pub fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self(fs::open(path, OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
+        open_dir_at(CWD, path.as_os_str(), OFlags::RDONLY)
+    }
+
+    pub fn open_under(&self, relative: &OsStr) -> io::Result<Self> {
+        open_dir_at(self.0.as_fd(), relative, OFlags::RDONLY)
     }
 
     /// Opens a directory only to look up names in it.
     pub fn locate(path: &Path) -> io::Result<Self> {
-        locate_at(CWD, path.as_os_str())
+        open_dir_at(CWD, path.as_os_str(), calls::SEARCH_ONLY)
     }
 
     pub fn locate_under(&self, relative: &OsStr) -> io::Result<Self> {
-        locate_at(self.0.as_fd(), relative)
+        open_dir_at(self.0.as_fd(), relative, calls::SEARCH_ONLY)
     }
 
     pub fn meta(&self) -> io::Result<Meta> {
@@ -95,8 +99,8 @@ pub(crate) fn error_code(error: &io::Error) -> &'static str {
     }
 }
 
-fn locate_at(dir: BorrowedFd, path: &OsStr) -> io::Result<OpenDir> {
-    Ok(OpenDir(fs::openat(dir, path, calls::SEARCH_ONLY | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
+fn open_dir_at(dir: BorrowedFd, path: &OsStr, access: OFlags) -> io::Result<OpenDir> {
+    Ok(OpenDir(fs::openat(dir, path, access | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?))
 }
 
 fn stat_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<Meta> {

@@ -38,6 +38,10 @@ impl OpenDir {
         absolute(path).map(Self)
     }
 
+    pub fn open_under(&self, relative: &OsStr) -> io::Result<Self> {
+        Self::open(&self.0.join(relative))
+    }
+
     pub fn locate_under(&self, relative: &OsStr) -> io::Result<Self> {
         Self::locate(&self.0.join(relative))
     }

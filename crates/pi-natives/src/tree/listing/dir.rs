@@ -109,14 +109,14 @@ impl Dir {
         Some(Detail { has_one_link: detail.has_one_link && !entry.is_link, ..detail })
     }
 
-    /// The memory that it keeps alive, with a word for each entry that a search may derive. What it shares with the
+    /// The memory that it keeps alive, with four words for each entry for what searches derive. What it shares with the
     /// store counts there too, since either may outlive the other.
     pub fn bytes(&self) -> usize {
         size_of::<Self>()
             + self.path.len()
             + self.state.bytes()
             + self.entries.heap_bytes()
-            + self.entries.len() * size_of::<u64>()
+            + self.entries.len() * size_of::<[u64; 4]>()
             + size_of_val(&*self.details)
             + self.inputs.heap_bytes()
     }

@@ -37,6 +37,12 @@ impl Node {
         self.children.iter().filter_map(OnceLock::get)
     }
 
+    /// The child whose [`Dir::path`] is `path`, in a complete tree.
+    pub fn child(&self, path: &str) -> Option<&Arc<Self>> {
+        let index = self.children.binary_search_by_key(&Some(path), |child| child.get().map(|node| &*node.dir.path));
+        self.children[index.ok()?].get()
+    }
+
     /// This node and those under it, in path order, without the subtrees that `enters` refuses.
     pub fn descendants(&self, enters: impl Fn(&Self) -> bool) -> impl Iterator<Item = &Self> {
         let mut stack = vec![self];

@@ -100,9 +100,14 @@ impl<'a> Selection<'a> {
         Self { filter, source, stack: vec![Frame { node, cursor: Some(filter.root()), next_entry: 0, next_subdir: 0 }] }
     }
 
-    /// All directories, whatever the filter. `None` during a walk, which has not listed them all.
+    /// `None` during a walk, which has not listed everything.
+    pub fn listing(&self) -> Option<&'a Listing> {
+        if let Source::Listing(listing) = self.source { Some(listing) } else { None }
+    }
+
+    /// All directories, whatever the filter.
     pub fn flat(&self) -> Option<&'a Flat> {
-        if let Source::Listing(listing) = self.source { Some(listing.flat()) } else { None }
+        self.listing().map(Listing::flat)
     }
 
     pub fn next(&mut self) -> Result<Option<Found<'a>>> {

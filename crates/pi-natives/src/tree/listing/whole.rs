@@ -6,6 +6,7 @@ use super::node::{Node, Summary};
 use crate::change::dependency::Dependencies;
 use crate::change::watch::Verified;
 use crate::filter::ignore::GitEnv;
+use crate::util::derived::Derived;
 use crate::util::paths;
 use crate::util::saved::SavedIn;
 
@@ -29,6 +30,8 @@ pub struct Listing {
     pub(crate) saved: SavedIn,
     /// The watcher's latest version when the listing was last revalidated.
     pub(crate) verified: Verified,
+    /// What the searches have computed from the listing.
+    pub(crate) derived: Derived,
     summary: Summary,
     /// The paths outside the root that the listing depends on, through a link or an ignore file.
     outside_paths: Vec<PathBuf>,
@@ -42,8 +45,8 @@ impl Listing {
         let outside_paths = (inherited.dependencies.all.iter().flat_map(|dependency| paths::trace(&dependency.path)))
             .chain(leading_out.flat_map(|node| node.dir.inputs.outside_paths.iter().cloned()))
             .collect();
-        let (saved, verified, flat) = Default::default();
-        Self { root, inherited, saved, verified, summary, outside_paths, flat }
+        let (saved, verified, derived, flat) = Default::default();
+        Self { root, inherited, saved, verified, derived, summary, outside_paths, flat }
     }
 
     pub fn path_count(&self) -> usize {

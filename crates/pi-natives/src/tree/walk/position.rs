@@ -67,8 +67,7 @@ impl Position {
     pub fn child(&self, dir: &Dir, subdir: Subdir, rules: &Rules, cursor: Option<Cursor>, old: Option<&Node>) -> Self {
         let name = dir.entries.os_name(subdir.entry);
         let path = [&self.path, dir.name(subdir.entry), "/"].concat();
-        let mut location = PathBuf::with_capacity(dir.location().as_os_str().len() + 1 + name.len());
-        location.extend([dir.location().as_os_str(), name]);
+        let mut location = sys::join(dir.location(), name);
         let is_ordinary = subdir.entered == Entered::Normally;
         let (mut via, mut link_dirs) = (None, self.link_dirs.clone());
         if subdir.entry.is_link {
@@ -79,7 +78,7 @@ impl Position {
             link_dirs = is_ordinary.then(|| above.chain([dir.location().to_owned()]).collect());
         }
         let is_on_the_way = subdir.entered == Entered::OnTheWay;
-        let previous = old.and_then(|parent| child_at(parent, &path)).filter(|node| {
+        let previous = old.and_then(|parent| parent.child(&path)).filter(|node| {
             let inputs = &node.dir.inputs;
             node.dir.location().as_os_str() == location && inputs.via == via && inputs.is_on_the_way == is_on_the_way
         });
@@ -98,9 +97,4 @@ impl Position {
             link_dirs,
         }
     }
-}
-
-fn child_at<'a>(parent: &'a Node, path: &str) -> Option<&'a Arc<Node>> {
-    let index = parent.children.binary_search_by_key(&Some(path), |child| child.get().map(|node| &*node.dir.path));
-    parent.children[index.ok()?].get()
 }

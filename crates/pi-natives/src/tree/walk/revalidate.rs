@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 use std::ptr;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashMap;
 
 use super::check::{is_current, is_current_by_watch};
 use super::plan::Plan;
+use super::position::Position;
+use super::related::{Related, common_subtrees};
 use crate::tree::listing::{Listing, Node};
 use crate::tree::store::Probe;
 use crate::util::error::Result;
@@ -23,59 +26,87 @@ pub(super) enum Change {
     Below,
 }
 
-/// The changes in a listing, by the address of the node.
+/// What has changed in the nodes that a walk could take over.
 #[derive(Default)]
-pub(super) struct Changes(FxHashMap<usize, Change>);
+pub(super) struct Changes {
+    /// By the address of the node.
+    by_node: FxHashMap<usize, Change>,
+    /// Subtrees of other listings, in path order.
+    borrowed: Vec<Arc<Node>>,
+}
 
 impl Changes {
+    pub fn in_listing(plan: Plan, probe: &Probe, listing: &Listing) -> Result<Self> {
+        let mut changes = Self::default();
+        changes.find(plan, probe, &listing.root, listing)?;
+        if changes.is_empty() && !listing.inherited.dependencies.hold() {
+            changes.mark(&listing.root, Change::Below);
+        }
+        Ok(changes)
+    }
+
+    pub fn in_related(plan: Plan, probe: &Probe, related: &[Related]) -> Result<Self> {
+        let mut changes = Self::default();
+        for (node, listing) in common_subtrees(plan.key.paths.as_deref(), related) {
+            changes.find(plan, probe, node, listing)?;
+            // The new listing reaches the top directory in its own way, so it takes only what lies below.
+            changes.mark(node, Change::Here);
+            changes.borrowed.push(Arc::clone(node));
+        }
+        Ok(changes)
+    }
+
     pub fn of(&self, node: &Node) -> Option<Change> {
-        self.0.get(&ptr::from_ref(node).addr()).copied()
+        self.by_node.get(&ptr::from_ref(node).addr()).copied()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.by_node.is_empty()
+    }
+
+    /// What a related listing has at `position`.
+    pub fn borrowed_at(&self, position: &Position) -> Option<Arc<Node>> {
+        let index = self.borrowed.binary_search_by_key(&&*position.path, |node| &node.dir.path).ok()?;
+        let node = &self.borrowed[index];
+        (position.via.is_none() && node.dir.location() == position.location).then(|| Arc::clone(node))
     }
 
     fn mark(&mut self, node: &Node, change: Change) {
-        self.0.insert(ptr::from_ref(node).addr(), change);
+        self.by_node.insert(ptr::from_ref(node).addr(), change);
+    }
+
+    /// Marks the changes at and under `top`, which is part of `listing`.
+    fn find(&mut self, plan: Plan, probe: &Probe, top: &Node, listing: &Listing) -> Result<()> {
+        let (nodes, suspects) = find_suspects(plan, top, listing);
+        let changed = check_suspects(plan, probe, &nodes, &suspects);
+        plan.check_cancelled()?;
+        if plan.watcher.is_some() {
+            mark_watched(&nodes);
+        }
+        for index in changed {
+            let (node, mut parent) = nodes[index];
+            self.mark(node, Change::Here);
+            while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| self.of(node).is_none())
+            {
+                self.mark(node, Change::Below);
+                parent = above;
+            }
+        }
+        Ok(())
     }
 }
 
 /// A node, with the index of its parent among those reached.
 type Reached<'a> = (&'a Node, Option<usize>);
 
-pub(super) fn find_changes(plan: Plan, probe: &Probe, listing: &Listing) -> Result<Changes> {
-    let (nodes, suspects) = find_suspects(plan, listing);
-    let changed = check_suspects(plan, probe, &nodes, &suspects);
-    plan.check_cancelled()?;
-    if plan.watcher.is_some() {
-        mark_watched(&nodes);
-    }
-
-    let mut changes = Changes::default();
-    if !listing.inherited.dependencies.hold() {
-        changes.mark(&listing.root, Change::Below);
-    }
-    for index in changed {
-        let (node, mut parent) = nodes[index];
-        changes.mark(node, Change::Here);
-        while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| changes.of(node).is_none())
-        {
-            changes.mark(node, Change::Below);
-            parent = above;
-        }
-    }
-    Ok(changes)
-}
-
 /// The nodes under which something may have changed, parents first, and the indexes of those that no watch shows to be current.
-fn find_suspects<'a>(plan: Plan, listing: &'a Listing) -> (Vec<Reached<'a>>, Vec<usize>) {
+fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reached<'a>>, Vec<usize>) {
     let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.verified.get()));
     let is_undisturbed = |node: &Node| {
         let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(node.dir.location()));
         node.is_watched.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
     };
-    let mut nodes = vec![(&*listing.root, None)];
+    let mut nodes = vec![(top, None)];
     let mut suspects = Vec::new();
     let mut next = 0;
     while let Some(&(node, _)) = nodes.get(next) {

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::plan::Plan;
 use super::position::Position;
 use super::queue::Queue;
-use super::revalidate::{Changes, find_changes};
+use super::related::Related;
+use super::revalidate::Changes;
 use super::visit::Visitor;
 use crate::change::dependency::Dependencies;
 use crate::filter::glob::PathFilter;
@@ -20,12 +21,16 @@ use crate::util::error::Result;
 const FIRST_STEP: usize = 4;
 
 /// Lists a whole tree. With `previous`, it visits only what has changed, and returns `previous` itself if nothing has.
-pub(crate) fn scan(plan: Plan, previous: Option<&Arc<Listing>>) -> Result<Arc<Listing>> {
+/// Without it, the walk takes what it can from the `related` listings.
+pub(crate) fn scan(plan: Plan, previous: Option<&Arc<Listing>>, related: &[Related]) -> Result<Arc<Listing>> {
     plan.check_cancelled()?;
     let last_version = plan.watcher.map(|watcher| watcher.last_version());
     let probe = Probe::new(&plan.key.root, plan.watcher);
     let previous = previous.filter(|previous| previous.inherited.env == *plan.env);
-    let changes = previous.map(|previous| find_changes(plan, &probe, previous)).transpose()?.unwrap_or_default();
+    let changes = match previous {
+        Some(previous) => Changes::in_listing(plan, &probe, previous)?,
+        None => Changes::in_related(plan, &probe, related)?,
+    };
     let listing = match previous {
         Some(previous) if changes.is_empty() => Arc::clone(previous),
         _ => {

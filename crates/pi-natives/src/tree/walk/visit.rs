@@ -64,7 +64,8 @@ impl<'a> Visitor<'a> {
             let filter = self.filter.zip(position.cursor.as_ref());
             let cursor = filter.and_then(|(filter, cursor)| filter.enter(cursor, node.dir.name(subdir.entry)));
             debug_assert!(self.filter.is_none() || cursor.is_some() || subdir.entered != Entered::Normally);
-            let child = position.child(&node.dir, subdir, &rules, cursor, old);
+            let mut child = position.child(&node.dir, subdir, &rules, cursor, old);
+            child.previous = child.previous.take().or_else(|| self.changes.borrowed_at(&child));
             match self.previous_with(&child, None) {
                 Some(untouched) => drop(node.children[slot].set(Arc::clone(untouched))),
                 None => jobs.push(Job { position: child, parent: Arc::clone(&node), slot }),
@@ -94,7 +95,8 @@ impl<'a> Visitor<'a> {
 
     /// The directory as the listing shows it, and the ignore rules in force in it.
     fn compute(&self, position: &Position, builder: &mut EntriesBuilder) -> Result<(Arc<Dir>, Rules)> {
-        let content = self.fetch(position, builder)?;
+        let mut handle = None;
+        let content = self.fetch(position, builder, &mut handle)?;
         let state = match &content {
             Content::Stored(raw) => Arc::clone(&raw.state),
             Content::Read | Content::Unlisted(_) => Arc::new(DirState::unknown(position.location.clone())),
@@ -133,7 +135,7 @@ impl<'a> Visitor<'a> {
         }
         self.plan.check_paths(self.paths.fetch_add(dir.entries.len(), Ordering::Relaxed) + dir.entries.len())?;
         if self.plan.key.detail == ScanDetail::Full && !dir.entries.is_empty() {
-            self.add_details(&mut dir)?;
+            self.add_details(&mut dir, handle)?;
         }
         if self.plan.store.is_some() {
             dir.inputs.outside_paths = dir.inputs.trace_outside_paths(&position.location, &self.plan.key.root);
@@ -149,7 +151,13 @@ impl<'a> Visitor<'a> {
         Markers { git: holds(".git"), gitignore: holds(".gitignore"), ignore: holds(".ignore") }
     }
 
-    fn fetch(&self, position: &Position, builder: &mut EntriesBuilder) -> Result<Content> {
+    /// `opened` receives the directory if it had to be listed.
+    fn fetch(
+        &self,
+        position: &Position,
+        builder: &mut EntriesBuilder,
+        opened: &mut Option<OpenDir>,
+    ) -> Result<Content> {
         if position.is_on_the_way || (self.filter.is_some() && position.cursor.is_none()) {
             return Ok(Content::Unlisted(None));
         }
@@ -158,8 +166,13 @@ impl<'a> Visitor<'a> {
         }
         let fetched = match self.plan.store {
             _ if position.depth > MAX_DEPTH => Err(io::ErrorKind::InvalidFilename.into()),
-            Some(store) => self.through_store(store, position, builder).map(Content::Stored),
-            None => OpenDir::open(&position.location).and_then(|dir| self.read(&dir, builder)).map(|()| Content::Read),
+            Some(store) => self.through_store(store, position, builder, opened).map(Content::Stored),
+            None => self
+                .probe
+                .root
+                .open(&position.location)
+                .and_then(|dir| self.read(opened.insert(dir), builder))
+                .map(|()| Content::Read),
         };
         fetched.or_else(|error| {
             builder.clear();
@@ -172,12 +185,18 @@ impl<'a> Visitor<'a> {
         })
     }
 
-    fn through_store(&self, store: &DirStore, at: &Position, builder: &mut EntriesBuilder) -> io::Result<Arc<RawDir>> {
+    fn through_store(
+        &self,
+        store: &DirStore,
+        at: &Position,
+        builder: &mut EntriesBuilder,
+        opened: &mut Option<OpenDir>,
+    ) -> io::Result<Arc<RawDir>> {
         let is_current = |raw: &RawDir| raw.state.is_current_in(at.parent, &self.probe);
         store.get_or_list(&at.location, self.plan.backing, self.plan.is_cancelled, is_current, || {
-            let handle = OpenDir::open(&at.location)?;
-            let state = DirState::capture(&at.location, &handle, at.parent, &self.probe)?;
-            self.read(&handle, builder)?;
+            let handle = opened.insert(self.probe.root.open(&at.location)?);
+            let state = DirState::capture(&at.location, handle, at.parent, &self.probe)?;
+            self.read(handle, builder)?;
             Ok(RawDir::new(state, builder.finish(|_| true)))
         })
     }
@@ -189,8 +208,8 @@ impl<'a> Visitor<'a> {
         if (self.plan.is_cancelled)() { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
     }
 
-    fn add_details(&self, dir: &mut Dir) -> Result<()> {
-        let handle = self.probe.root.locate(dir.location()).ok();
+    fn add_details(&self, dir: &mut Dir, handle: Option<OpenDir>) -> Result<()> {
+        let handle = handle.or_else(|| self.probe.root.locate(dir.location()).ok());
         let detail = |index| {
             if index % ENTRIES_PER_CANCEL_CHECK == 0 {
                 self.plan.check_cancelled()?;
