@@ -7,7 +7,9 @@ use std::time::Duration;
 
 use napi::bindgen_prelude::{Either, Null, retain_current_module_for_unload_safety};
 use napi_derive::napi;
-use pi_natives::{Counter, Freshness, Policy, ScanCache, milliseconds};
+use pi_natives::{Counter, Policy, ScanCache, milliseconds};
+
+use crate::enums::Freshness;
 
 static CACHE: OnceLock<ScanCache> = OnceLock::new();
 
@@ -44,13 +46,22 @@ pub fn invalidate(path: Option<String>) {
 /// A change to the policy, or all of it.
 #[napi(object)]
 pub struct Settings {
+    /// How long a listing is served without being checked against the disk. 0 bypasses the cache. Default: 1000.
     pub ttl_ms: Option<f64>,
+    /// An empty answer from a listing at least this old is checked against the disk. Default: 200.
     pub empty_recheck_ms: Option<f64>,
+    /// How many listings are kept. The oldest are evicted first. Default: 16.
     pub max_entries: Option<f64>,
+    /// The memory for everything that is cached. Beyond it, calls get slower but stay correct. Default: 512 MiB.
     pub max_bytes: Option<f64>,
+    /// The most paths that one scan may have. Default: 5,000,000.
     pub max_paths: Option<f64>,
-    pub freshness: Option<String>,
+    /// With `'live'`, every cached call answers as an uncached one would. Default: `'ttl'`.
+    #[napi(ts_type = "`${Freshness}`")]
+    pub freshness: Option<Freshness>,
+    /// Where the disk tier lives. Default: `null`, and nothing is written.
     pub cache_dir: Option<Either<String, Null>>,
+    /// The disk tier's size. The least recently used files go first. Default: 1 GiB.
     pub max_disk_bytes: Option<f64>,
 }
 
@@ -62,7 +73,7 @@ pub fn configure(change: Settings) -> Settings {
         policy.max_entries = count(change.max_entries).unwrap_or(policy.max_entries);
         policy.max_bytes = count(change.max_bytes).unwrap_or(policy.max_bytes);
         policy.max_paths = count(change.max_paths).unwrap_or(policy.max_paths);
-        policy.freshness = change.freshness.as_deref().and_then(Freshness::from_name).unwrap_or(policy.freshness);
+        policy.freshness = change.freshness.map_or(policy.freshness, Into::into);
         policy.max_disk_bytes = count(change.max_disk_bytes).unwrap_or(policy.max_disk_bytes);
         match change.cache_dir {
             Some(Either::A(path)) => policy.cache_dir = Some(PathBuf::from(path)),
@@ -77,7 +88,7 @@ pub fn configure(change: Settings) -> Settings {
         max_entries: number(policy.max_entries),
         max_bytes: number(policy.max_bytes),
         max_paths: number(policy.max_paths),
-        freshness: Some(policy.freshness.name().to_owned()),
+        freshness: Some(policy.freshness.into()),
         cache_dir: Some(
             policy.cache_dir.as_ref().map_or(Either::B(Null), |dir| Either::A(dir.to_string_lossy().into())),
         ),
@@ -94,8 +105,9 @@ pub fn as_milliseconds(duration: Duration) -> f64 {
     if duration == Duration::MAX { f64::INFINITY } else { duration.as_nanos() as f64 / 1e6 }
 }
 
+/// `entries`, `bytes`, `watches` and `disk.bytes` are current values. The rest count from the start of the process.
 #[napi(object)]
-pub struct Stats {
+pub struct FsScanCacheStats {
     pub entries: f64,
     pub bytes: f64,
     pub watches: f64,
@@ -105,6 +117,7 @@ pub struct Stats {
     pub empty_rechecks: f64,
     pub evictions: f64,
     pub invalidations: f64,
+    /// This and `filesRead` count the work of all calls, cached or not.
     pub directories_listed: f64,
     pub files_read: f64,
     pub text: HitStats,
@@ -127,10 +140,10 @@ pub struct DiskStats {
 }
 
 #[napi(catch_unwind)]
-pub fn stats() -> Stats {
+pub fn stats() -> FsScanCacheStats {
     let (usage, counters) = (cache().usage(), &cache().counters);
     let read = |counter: &Counter| counter.get() as f64;
-    Stats {
+    FsScanCacheStats {
         entries: usage.entries as f64,
         bytes: usage.bytes as f64,
         watches: usage.watches as f64,

@@ -5,19 +5,20 @@ use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 
 use crate::cache::cache;
-use crate::task::{CancelHandle, QUICK};
+use crate::queue::{Pending, QUICK};
+use crate::task::Task;
 
-#[napi(catch_unwind)]
-pub fn flush<'env>(env: &'env Env, _request: Object, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    QUICK.run(env, handle, |cache, _, _| {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn flush<'env>(env: &'env Env, _request: Object, task: &Task) -> Pending<'env> {
+    QUICK.run(env, task, |cache, _, _| {
         cache.flush();
         Ok(())
     })
 }
 
-#[napi(catch_unwind)]
-pub fn clear_disk<'env>(env: &'env Env, _request: Object, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    QUICK.run(env, handle, |cache, _, _| {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn clear_disk<'env>(env: &'env Env, _request: Object, task: &Task) -> Pending<'env> {
+    QUICK.run(env, task, |cache, _, _| {
         cache.clear_disk();
         Ok(())
     })

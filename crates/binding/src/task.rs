@@ -1,110 +1,84 @@
-//! Runs a call off the main thread, and settles its promise whatever happens there.
+//! The state of one asynchronous call, which JavaScript and the thread that runs it share.
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use napi::Env;
-use napi::bindgen_prelude::Object;
+use napi::bindgen_prelude::{Function, Unknown};
 use napi_derive::napi;
-use pi_natives::{Cancel, ScanCache};
-use tokio::runtime::{Builder, Runtime};
+use pi_natives::Cancel;
 
-use crate::cache::cache;
-use crate::pack::{Packed, Packer};
+use crate::pack::{Batch, Packer, Unpacker};
 
-/// Parsers of patterns recurse, within bounds that assume this much. Only what is used takes memory.
-const STACK_BYTES: usize = 8 << 20;
-
-/// Threads of our own, which leave Node's four for `fs`. They start on demand and end when idle.
-pub struct Lane {
-    max_threads: usize,
-    runtime: OnceLock<std::io::Result<Runtime>>,
+#[derive(Default)]
+pub struct TaskState {
+    pub cancel: Cancel,
+    result: Mutex<Option<Unpacker>>,
 }
 
-/// Greps can take seconds, so they queue apart from the calls that a keystroke waits for.
-pub static GREPS: Lane = Lane { max_threads: 8, runtime: OnceLock::new() };
-pub static QUICK: Lane = Lane { max_threads: 24, runtime: OnceLock::new() };
+impl TaskState {
+    /// Keeps `packed` for JavaScript to read, unless the task has been closed.
+    pub fn deliver(&self, packed: Packer) {
+        let mut result = self.result();
+        if !self.cancel.is_cancelled() {
+            *result = Some(Unpacker::new(packed));
+        }
+    }
 
-/// Stops one call. It also does so when collected, which ends the work of a Worker that is gone.
+    fn result(&self) -> MutexGuard<'_, Option<Unpacker>> {
+        self.result.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// One asynchronous call. It holds the result outside the JavaScript heap until that has been read.
 #[napi]
 #[derive(Default)]
-pub struct CancelHandle {
-    cancel: Cancel,
+pub struct Task {
+    state: Arc<TaskState>,
 }
 
 #[napi]
-impl CancelHandle {
+impl Task {
     #[napi(constructor)]
     pub fn new() -> Self {
         Self::default()
     }
 
+    /// An upper bound on the heap that the next batch of values, and the rows made of it, will take.
     #[napi]
-    pub fn cancel(&self) {
-        self.cancel.cancel();
+    pub fn max_batch_bytes(&self) -> f64 {
+        self.state.result().as_ref().map_or(0, Unpacker::max_batch_bytes) as f64
     }
-}
 
-impl Drop for CancelHandle {
-    fn drop(&mut self) {
-        self.cancel.cancel();
-    }
-}
-
-impl Lane {
-    /// Returns a promise of what `work` packs, or of its failure.
-    pub fn run<'env>(
-        &self,
-        env: &'env Env,
-        handle: &CancelHandle,
-        work: impl FnOnce(&ScanCache, &Cancel, &mut Packer) -> pi_natives::Result<()> + Send + 'static,
-    ) -> napi::Result<Object<'env>> {
-        type Resolver = Box<dyn FnOnce(Env) -> napi::Result<Object<'static>>>;
-        let (deferred, promise) = env.create_deferred::<Object<'static>, Resolver>()?;
-        // Claimed by the task, or here if no thread can start. Tokio keeps the task even then, and would run it later.
-        let deferred = Arc::new(Mutex::new(Some(deferred)));
-        let claim = move || {
-            let deferred = deferred.lock().ok()?.take()?;
-            Some(|packed: Packed| deferred.resolve(Box::new(move |env| packed.into_object(env))))
-        };
-        let (cancel, claim_later) = (handle.cancel.clone(), claim.clone());
-        let task = move || {
-            let Some(settle) = claim_later() else { return };
-            let mut packer = Packer::default();
-            let outcome =
-                catch_unwind(AssertUnwindSafe(|| work(cache(), &cancel, &mut packer).and_then(|()| packer.finish())));
-            settle(match outcome {
-                Ok(outcome) => outcome.unwrap_or_else(Packed::from),
-                Err(panic) => Packed::internal(format!("@pi/natives has a fault: {}", describe(&*panic))),
-            });
-        };
-        if let Err(problem) = self.spawn(task)
-            && let Some(settle) = claim()
-        {
-            settle(Packed::internal(format!("No thread could be started: {problem}")));
+    /// Calls `collect` with the next batch of the result's values, and returns what it returns.
+    #[napi(catch_unwind, ts_args_type = "collect: (...values: unknown[]) => unknown[]", ts_return_type = "unknown[]")]
+    pub fn read<'env>(&self, env: &Env, collect: Function<'env, Batch, Unknown<'env>>) -> napi::Result<Unknown<'env>> {
+        let mut result = self.state.result();
+        let unpacker = result.as_mut().ok_or_else(|| napi::Error::from_reason("The result has no more values"))?;
+        let batch = unpacker.next_batch(env)?;
+        if unpacker.is_done() {
+            *result = None;
         }
-        Ok(promise)
+        drop(result);
+        collect.call(batch)
     }
 
-    fn spawn(&self, task: impl FnOnce() + Send + 'static) -> Result<(), String> {
-        let runtime = self.runtime.get_or_init(|| {
-            let mut builder = Builder::new_current_thread();
-            builder.max_blocking_threads(self.max_threads).thread_stack_size(STACK_BYTES).thread_name("pi-call").build()
-        });
-        let runtime = runtime.as_ref().map_err(ToString::to_string)?;
-        // Tokio panics when the system refuses it a first thread.
-        catch_unwind(AssertUnwindSafe(|| drop(runtime.spawn_blocking(task))))
-            .map_err(|panic| describe(&*panic).to_owned())
+    /// Stops the work, and frees what is left of the result.
+    #[napi]
+    pub fn close(&self) {
+        self.state.cancel.cancel();
+        *self.state.result() = None;
     }
 }
 
-fn describe(panic: &(dyn Any + Send)) -> &str {
-    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic")
+impl Task {
+    pub fn state(&self) -> Arc<TaskState> {
+        Arc::clone(&self.state)
+    }
 }
 
-/// Lets the tests show that a panic becomes a rejection. The package does not export it.
-#[napi(catch_unwind)]
-pub fn panic_for_test<'env>(env: &'env Env, _request: Object, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    QUICK.run(env, handle, |_, _, _| panic!("a test asked for this panic"))
+/// A Worker that ends drops its tasks, which stops their work.
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.close();
+    }
 }

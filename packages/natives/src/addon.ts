@@ -1,54 +1,11 @@
-/** The binary's own interface. `crates/binding` is the other side of every type here. */
-
+import type { Binding } from './binding.js'
 import { loadBinary } from './load.js'
 
-export interface Failure {
-  code: string
-  message: string
-  path?: string
-}
-
-/** A whole result as one string and one array, which `Reader` takes apart. */
-export interface Packed {
-  text: string
-  numbers: Float64Array
-  failure?: Failure
-}
-
-export interface CancelHandle {
-  cancel(): void
-}
-
-/** Requests are checked by their callers, and typed by the binding. */
-export type Operation = (request: object, handle: CancelHandle) => Promise<Packed>
-
-interface Addon {
-  CancelHandle: new () => CancelHandle
-  glob: Operation
-  fuzzyFind: Operation
-  grep: Operation
-  readText: Operation
-  snapshot: Operation
-  memo: Operation
-  flush: Operation
-  clearDisk: Operation
-  escapeGlob(text: string): string
-  detectEncoding(bytes: Uint8Array, fallback?: string): string | null
-  decodeText(bytes: Uint8Array, encoding: string): string
-  encodeText(text: string, encoding: string): Buffer
-  invalidate(path?: string): void
-  /** Starts the process's cache with the policy in `variables`, unless it runs already. Returns warnings. */
-  start(variables: Record<string, string>): string[]
-  configure(change: object): object
-  stats(): object
-  hasUnsavedChanges(): boolean
-}
-
-const binary = loadBinary() as Addon
+const binary = loadBinary() as Binding
 let started = false
 
 /** The binary, with its cache started. The environment is read on first use, so a program may set it after importing. */
-export function addon(): Addon {
+export function addon(): Binding {
   if (!started) {
     started = true
     const variables: Record<string, string> = {}
@@ -68,7 +25,7 @@ export function saveBeforeExit(): void {
 
 function save(): void {
   if (!binary.hasUnsavedChanges()) return
-  // Once: another thread that keeps the tier busy must not keep this one alive.
+  // Flush only once, or another thread that keeps changing the cache would keep this one alive.
   process.off('beforeExit', save)
-  void binary.flush({}, new binary.CancelHandle())
+  void binary.flush({}, new binary.Task())
 }

@@ -1,45 +1,10 @@
 import { addon, saveBeforeExit } from './addon.js'
+import { Freshness, type FsScanCacheStats, type Settings } from './binding.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 
 /** One policy serves the whole process, Workers included. */
-export interface FsScanPolicy {
-  /** How long a listing is served unchecked. 0 bypasses the cache. Default: 1000. */
-  ttlMs: number
-  /** The age from which an empty answer is checked again. Default: 200. */
-  emptyRecheckMs: number
-  /** Listings kept. The oldest go first. Default: 16. */
-  maxEntries: number
-  /** Memory for everything cached. Past it things are slower, not wrong. Default: 512 MiB. */
-  maxBytes: number
-  /** Paths in one scan. Default: 5,000,000. */
-  maxPaths: number
-  /** With `'live'`, every cached call answers as an uncached one would. Default: `'ttl'`. */
-  freshness: 'ttl' | 'live'
-  /** Where the disk tier lives. Default: `null`, and nothing is written. */
-  cacheDir: string | null
-  /** The disk tier's size. The least recently used files go first. Default: 1 GiB. */
-  maxDiskBytes: number
-}
-
-/** `entries`, `bytes`, `watches` and `disk.bytes` are as of now. The rest count from the start of the process. */
-export interface FsScanCacheStats {
-  entries: number
-  bytes: number
-  watches: number
-  hits: number
-  misses: number
-  revalidations: number
-  emptyRechecks: number
-  evictions: number
-  invalidations: number
-  /** Work done, cached or not. */
-  directoriesListed: number
-  filesRead: number
-  text: { hits: number; misses: number }
-  memo: { hits: number; misses: number }
-  disk: { bytes: number; loads: number; writes: number; failures: number }
-}
+export interface FsScanPolicy extends Required<Settings> {}
 
 /** Expires all that is cached about `path`, or under it. Without a path, frees all that is cached in memory. */
 export function invalidateFsScanCache(path?: string | null): void {
@@ -58,16 +23,16 @@ export function configureFsScanCache(change: Pick<FsScanPolicy, 'freshness'>, as
 export function configureFsScanCache(change?: Partial<FsScanPolicy>, as?: { unlessChosen: true }): FsScanPolicy {
   if (as?.unlessChosen && (hasHostChosenFreshness || process.env.FS_SCAN_FRESHNESS)) return configureFsScanCache()
   const wanted = check.object('change', change ?? {})
-  const checked: Record<keyof FsScanPolicy, unknown> = {
+  const checked = {
     ttlMs: check.amount('ttlMs', wanted.ttlMs),
     emptyRecheckMs: check.amount('emptyRecheckMs', wanted.emptyRecheckMs),
     maxEntries: check.amount('maxEntries', wanted.maxEntries),
     maxBytes: check.amount('maxBytes', wanted.maxBytes),
     maxPaths: check.amount('maxPaths', wanted.maxPaths),
-    freshness: check.oneOf('freshness', wanted.freshness, ['ttl', 'live']),
+    freshness: check.oneOf('freshness', wanted.freshness, Object.values(Freshness)),
     cacheDir: wanted.cacheDir === null ? null : check.optional(cacheDir, 'cacheDir', wanted.cacheDir),
     maxDiskBytes: check.amount('maxDiskBytes', wanted.maxDiskBytes),
-  }
+  } satisfies Record<keyof FsScanPolicy, unknown>
   const unknown = Object.keys(wanted).find((name) => !Object.hasOwn(checked, name))
   if (unknown) throw new TypeError(`${unknown} is not a setting; they are ${Object.keys(checked).join(', ')}`)
   if (checked.freshness && !as?.unlessChosen) hasHostChosenFreshness = true
@@ -81,7 +46,7 @@ function cacheDir(name: string, value: unknown): string {
 }
 
 export function fsScanCacheStats(): FsScanCacheStats {
-  return addon().stats() as FsScanCacheStats
+  return addon().stats()
 }
 
 /** Resolves when the disk tier is up to date. A failed write shows in `disk.failures`, and does not reject. */

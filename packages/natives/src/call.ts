@@ -1,6 +1,8 @@
 import { onAbort } from './abort.js'
-import { addon, type Operation } from './addon.js'
+import { addon } from './addon.js'
+import type { Failure, Task } from './binding.js'
 import * as check from './check.js'
+import { now } from './clock.js'
 import { abortError, failureError, timeoutError } from './errors.js'
 import { Reader } from './reader.js'
 
@@ -9,6 +11,9 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1
 /** How long building rows may hold the event loop before other work gets a turn. */
 const SLICE_MS = 4
 const ROWS_PER_CLOCK_READ = 512
+
+/** An asynchronous function of the binary. It leaves its result in `task`, and resolves to the heap that this needs. */
+type Operation<Request> = (request: Request, task: Task) => Promise<number | Failure>
 
 /** One call into the binary, with the signal and the deadline that can end it early. */
 export class Call {
@@ -22,28 +27,20 @@ export class Call {
     this.#deadline = now() + this.#timeoutMs
   }
 
-  /** Settles as soon as the call is stopped; the native work notices within moments and ends by itself. */
-  async run(operation: Operation, request: object): Promise<Reader> {
+  /** Rejects as soon as the call is stopped. The native work notices that shortly after, and ends by itself. */
+  async run<Request>(operation: Operation<Request>, request: Request): Promise<Reader> {
     this.#throwIfStopped()
-    const handle = new (addon().CancelHandle)()
-    let unsubscribe: (() => void) | undefined
-    let timer: NodeJS.Timeout | undefined
-    const stopped = new Promise<never>((_, reject) => {
-      const signal = this.#signal
-      if (signal) unsubscribe = onAbort(signal, () => reject(abortError(signal)))
-      if (this.#timeoutMs <= LONGEST_TIMER_MS) {
-        timer = setTimeout(() => reject(timeoutError(this.#timeoutMs)), this.#timeoutMs)
-      }
-    })
+    const task = new (addon().Task)()
     try {
-      const packed = await Promise.race([operation(request, handle), stopped])
+      const pending = operation(request, task)
+      const canStop = this.#signal !== undefined || this.#timeoutMs <= LONGEST_TIMER_MS
+      const outcome = await (canStop ? this.#unlessStopped(pending) : pending)
       this.#throwIfStopped()
-      if (packed.failure) throw failureError(packed.failure)
-      return new Reader(packed)
-    } finally {
-      handle.cancel()
-      unsubscribe?.()
-      clearTimeout(timer)
+      if (typeof outcome !== 'number') throw failureError(outcome)
+      return new Reader(task, outcome)
+    } catch (error) {
+      task.close()
+      throw error
     }
   }
 
@@ -53,19 +50,42 @@ export class Call {
     read: (reader: Reader) => Row,
     onMatch?: ((error: null, row: Row) => void) | null,
   ): Promise<Row[]> {
-    const rows = new Array<Row>(reader.count())
+    const rows = new Array<Row>(reader.number())
     const step = onMatch ? 1 : ROWS_PER_CLOCK_READ
     let sliceEnd = now() + SLICE_MS
-    for (let start = 0; start < rows.length; start += step) {
-      fill(rows, start, Math.min(start + step, rows.length), reader, read)
-      onMatch?.(null, rows[start] as Row)
-      if (now() > sliceEnd) {
-        await new Promise((resolve) => setImmediate(resolve))
-        sliceEnd = now() + SLICE_MS
+    try {
+      for (let start = 0; start < rows.length; start += step) {
+        fill(rows, start, Math.min(start + step, rows.length), reader, read)
+        onMatch?.(null, rows[start] as Row)
+        if (now() > sliceEnd) {
+          await new Promise((resolve) => setImmediate(resolve))
+          sliceEnd = now() + SLICE_MS
+        }
+        this.#throwIfStopped()
       }
-      this.#throwIfStopped()
+    } catch (error) {
+      reader.close()
+      throw error
     }
     return rows
+  }
+
+  async #unlessStopped<T>(pending: Promise<T>): Promise<T> {
+    let unsubscribe: (() => void) | undefined
+    let timer: NodeJS.Timeout | undefined
+    try {
+      return await new Promise((resolve, reject) => {
+        const signal = this.#signal
+        if (signal) unsubscribe = onAbort(signal, () => reject(abortError(signal)))
+        if (this.#timeoutMs <= LONGEST_TIMER_MS) {
+          timer = setTimeout(() => reject(timeoutError(this.#timeoutMs)), this.#timeoutMs)
+        }
+        pending.then(resolve, reject)
+      })
+    } finally {
+      unsubscribe?.()
+      clearTimeout(timer)
+    }
   }
 
   #throwIfStopped(): void {
@@ -74,12 +94,7 @@ export class Call {
   }
 }
 
-/** Apart from its async caller, because V8 optimises a plain loop sooner. */
+/** This loop is a function of its own because V8 optimises a plain function sooner than an async one. */
 function fill<Row>(rows: Row[], start: number, end: number, reader: Reader, read: (reader: Reader) => Row): void {
   for (let index = start; index < end; index++) rows[index] = read(reader)
-}
-
-/** Monotonic milliseconds. The `performance` global would load a module on first use. */
-export function now(): number {
-  return process.uptime() * 1000
 }

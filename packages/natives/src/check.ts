@@ -71,10 +71,10 @@ export function amount(name: string, value: unknown, least = 0): number | undefi
 
 export function oneOf<T>(name: string, value: unknown, choices: readonly T[]): T | undefined {
   if (value === undefined || value === null) return undefined
+  if (choices.includes(value as T)) return value as T
   const expected = `one of ${choices.map((choice) => JSON.stringify(choice)).join(', ')}`
   if (typeof value !== typeof choices[0]) refuse(name, expected, value)
-  if (!choices.includes(value as T)) throw new RangeError(`${name} must be ${expected}, not ${JSON.stringify(value)}`)
-  return value as T
+  throw new RangeError(`${name} must be ${expected}, not ${JSON.stringify(value)}`)
 }
 
 export function callback(name: string, value: unknown): void {

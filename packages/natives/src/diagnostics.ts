@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel'
-import { now } from './call.js'
+import { now } from './clock.js'
 
 /** What each search publishes on the `diagnostics_channel` named `pi-natives:search`. */
 export interface SearchEvent {
@@ -17,12 +17,20 @@ export interface SearchEvent {
 
 const searches = channel('pi-natives:search')
 
-export async function traced<Result extends { cacheAgeMs: number }>(
+/** Runs `search`, and publishes its event if the channel has a subscriber. */
+export function traced<Result extends { cacheAgeMs: number }>(
   operation: SearchEvent['operation'],
   path: string,
   search: () => Promise<Result>,
 ): Promise<Result> {
-  if (!searches.hasSubscribers) return search()
+  return searches.hasSubscribers ? runAndPublish(operation, path, search) : search()
+}
+
+async function runAndPublish<Result extends { cacheAgeMs: number }>(
+  operation: SearchEvent['operation'],
+  path: string,
+  search: () => Promise<Result>,
+): Promise<Result> {
   const id = uuidV7()
   const start = now()
   const publish = (outcome: Pick<SearchEvent, 'cacheAgeMs' | 'error'>) =>

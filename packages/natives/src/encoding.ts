@@ -3,7 +3,8 @@
  * loss, so a caller that must lose nothing converts the result back and compares.
  */
 
-import { addon, type Failure } from './addon.js'
+import { addon } from './addon.js'
+import type { Failure } from './binding.js'
 import { failureError } from './errors.js'
 
 /**
@@ -21,7 +22,7 @@ export function detectEncoding(bytes: Uint8Array, fallback?: string): string | u
  * @internal
  */
 export function decodeText(bytes: Uint8Array, encoding: string): string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  const buffer = asBuffer(bytes)
   if (encoding === 'utf-8' || encoding === 'utf-16le') return buffer.toString(encoding)
   if (encoding !== 'utf-16be') return withRangeError(() => addon().decodeText(bytes, encoding))
   const wholeUnits = Buffer.from(buffer.subarray(0, buffer.length - (buffer.length % 2)))
@@ -35,7 +36,11 @@ export function decodeText(bytes: Uint8Array, encoding: string): string {
 export function encodeText(text: string, encoding: string): Buffer {
   if (encoding === 'utf-8' || encoding === 'utf-16le') return Buffer.from(text, encoding)
   if (encoding === 'utf-16be') return Buffer.from(text, 'utf-16le').swap16()
-  return withRangeError(() => addon().encodeText(text, encoding))
+  return asBuffer(withRangeError(() => addon().encodeText(text, encoding)))
+}
+
+function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
 }
 
 /** Gives an unknown encoding the same error as `readText` does. */

@@ -1,4 +1,4 @@
-import type { Failure } from './addon.js'
+import type { Failure } from './binding.js'
 
 export function abortError(signal: AbortSignal): Error {
   const error = new Error('The operation was aborted', { cause: signal.reason })

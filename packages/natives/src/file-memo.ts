@@ -1,4 +1,5 @@
 import { addon } from './addon.js'
+import type { MemoRequest } from './binding.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 
@@ -78,7 +79,7 @@ export class FileMemo<T> {
   #start(path: string, compute: () => T | Promise<T>): Computation {
     const begun = this.#run('begin', { path }).then((reader) => {
       const known = reader.string()
-      return { known, basis: known ? undefined : reader.list(() => reader.count()) }
+      return { known, basis: known ? undefined : reader.list(() => reader.number()) }
     })
     const json = begun.then(async ({ known, basis }) => {
       if (known) return known
@@ -89,7 +90,7 @@ export class FileMemo<T> {
     return { json, basis: begun.then(({ basis }) => basis).catch(() => undefined) }
   }
 
-  #run(action: 'get' | 'set' | 'begin' | 'holds' | 'finish' | 'delete' | 'clear', request: object) {
+  #run(action: MemoRequest['action'], request: Pick<MemoRequest, 'path' | 'json' | 'basis'>) {
     return new Call().run(addon().memo, { ...this.#memo, action, ...request })
   }
 }

@@ -1,4 +1,5 @@
 import { addon } from './addon.js'
+import type { FuzzyRequest } from './binding.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 import { traced } from './diagnostics.js'
@@ -34,7 +35,7 @@ export interface FuzzyFindResult extends ScopeResult {
 
 /** Ranks paths by how well they fit what a person typed. */
 export async function fuzzyFind(options: FuzzyFindOptions): Promise<FuzzyFindResult> {
-  const request = {
+  const request: FuzzyRequest = {
     scope: scopeRequest(options),
     query: check.string('query', options.query),
     maxResults: check.amount('maxResults', options.maxResults) ?? 100,
@@ -45,14 +46,14 @@ export async function fuzzyFind(options: FuzzyFindOptions): Promise<FuzzyFindRes
   return traced('fuzzyFind', request.scope.path, async () => {
     const reader = await call.run(addon().fuzzyFind, request)
     const matches = await call.rows(reader, request.positions ? readMarkedMatch : readMatch)
-    return { matches, totalMatches: reader.count(), ...readScopeResult(reader) }
+    return { matches, totalMatches: reader.number(), ...readScopeResult(reader) }
   })
 }
 
 function readMatch(reader: Reader): FuzzyFindMatch {
-  return { path: reader.string(), isDirectory: reader.flag(), score: reader.count() }
+  return { path: reader.string(), isDirectory: reader.flag(), score: reader.number() }
 }
 
 function readMarkedMatch(reader: Reader): FuzzyFindMatch {
-  return { ...readMatch(reader), positions: reader.list(() => reader.count()) }
+  return { ...readMatch(reader), positions: reader.list(() => reader.number()) }
 }

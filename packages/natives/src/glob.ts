@@ -1,15 +1,10 @@
 import { addon } from './addon.js'
+import { FileType, type GlobRequest } from './binding.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 import { traced } from './diagnostics.js'
 import type { Reader } from './reader.js'
 import { type OnMatch, readScopeResult, type ScopeOptions, type ScopeResult, scopeRequest } from './scope.js'
-
-export enum FileType {
-  File = 1,
-  Dir = 2,
-  Symlink = 3,
-}
 
 export interface GlobOptions extends ScopeOptions {
   /** Several give their union. `''` matches everything, and a leading `!` excludes. */
@@ -44,7 +39,7 @@ export interface GlobResult extends ScopeResult {
 
 /** Lists the paths that match a glob. */
 export async function glob(options: GlobOptions, onMatch?: OnMatch<GlobMatch> | null): Promise<GlobResult> {
-  const request = {
+  const request: GlobRequest = {
     scope: scopeRequest(options),
     patterns: check.strings('pattern', options.pattern),
     recursive: check.flag('recursive', options.recursive) ?? true,
@@ -68,14 +63,14 @@ export function escapeGlob(text: string): string {
 }
 
 function readMatch(reader: Reader): GlobMatch {
-  return { path: reader.string(), fileType: reader.count() }
+  return { path: reader.string(), fileType: reader.number() }
 }
 
 function readDatedMatch(reader: Reader): GlobMatch {
   const match = readMatch(reader)
   if (reader.flag()) {
     match.mtime = reader.number()
-    if (match.fileType === FileType.File) match.size = reader.count()
+    if (match.fileType === FileType.File) match.size = reader.number()
   }
   return match
 }

@@ -1,18 +1,10 @@
 import { addon } from './addon.js'
+import { GrepOutputMode, type GrepRequest, RowPart } from './binding.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 import { traced } from './diagnostics.js'
 import type { Reader } from './reader.js'
 import { type OnMatch, readScopeResult, type ScopeOptions, type ScopeResult, scopeRequest } from './scope.js'
-
-export enum GrepOutputMode {
-  /** A row for each matching line. */
-  Content = 'content',
-  /** A row for each matching file, with `matchCount`. */
-  Count = 'count',
-  /** A row for each matching file. */
-  FilesWithMatches = 'filesWithMatches',
-}
 
 export interface GrepOptions extends ScopeOptions {
   /** A regular expression. With several, a line matches if any does. */
@@ -91,6 +83,8 @@ export interface GrepResult extends ScopeResult {
   patternUsed?: string
 }
 
+const MODES = Object.values(GrepOutputMode)
+
 /** Searches the contents of files. */
 export async function grep(options: GrepOptions, onMatch?: OnMatch<GrepMatch> | null): Promise<GrepResult> {
   const request = grepRequest(options)
@@ -100,9 +94,9 @@ export async function grep(options: GrepOptions, onMatch?: OnMatch<GrepMatch> | 
     const reader = await call.run(addon().grep, request)
     const result: GrepResult = {
       matches: await call.rows(reader, matchReader(), onMatch),
-      totalMatches: reader.count(),
-      filesWithMatches: reader.count(),
-      filesSearched: reader.count(),
+      totalMatches: reader.number(),
+      filesWithMatches: reader.number(),
+      filesSearched: reader.number(),
       ...readScopeResult(reader),
     }
     if (reader.flag()) result.patternUsed = reader.string()
@@ -110,7 +104,7 @@ export async function grep(options: GrepOptions, onMatch?: OnMatch<GrepMatch> | 
   })
 }
 
-function grepRequest(options: GrepOptions) {
+function grepRequest(options: GrepOptions): GrepRequest {
   const scope = scopeRequest(options)
   const context = check.amount('context', options.context) ?? 0
   return {
@@ -123,7 +117,7 @@ function grepRequest(options: GrepOptions) {
     ignoreCase: check.flag('ignoreCase', options.ignoreCase) ?? false,
     smartCase: check.flag('smartCase', options.smartCase) ?? false,
     multiline: check.flag('multiline', options.multiline) ?? false,
-    mode: check.oneOf('mode', options.mode, Object.values(GrepOutputMode)) ?? GrepOutputMode.Content,
+    mode: check.oneOf('mode', options.mode, MODES) ?? GrepOutputMode.Content,
     offset: check.amount('offset', options.offset) ?? 0,
     maxCount: check.amount('maxCount', options.maxCount),
     maxCountPerFile: check.amount('maxCountPerFile', options.maxCountPerFile),
@@ -136,35 +130,27 @@ function grepRequest(options: GrepOptions) {
   }
 }
 
-/** The bits that say which optional parts of a row follow. */
-const NEW_FILE = 1
-const BEFORE = 2
-const AFTER = 4
-const TRUNCATED = 8
-const COUNT = 16
-const RANGES = 32
-
 /** A file's path and encoding come once, with its first row. */
 function matchReader(): (reader: Reader) => GrepMatch {
   let path = ''
   let encoding = ''
   return (reader) => {
-    const parts = reader.count()
-    if (parts & NEW_FILE) {
+    const parts = reader.number()
+    if (parts & RowPart.NewFile) {
       path = reader.string()
       encoding = reader.string()
     }
-    const match: GrepMatch = { path, lineNumber: reader.count(), line: reader.string() }
-    if (parts & BEFORE) match.contextBefore = reader.list(readContextLine)
-    if (parts & AFTER) match.contextAfter = reader.list(readContextLine)
-    if (parts & TRUNCATED) match.truncated = true
-    if (parts & COUNT) match.matchCount = reader.count()
-    if (parts & RANGES) match.ranges = reader.list(() => [reader.count(), reader.count()])
+    const match: GrepMatch = { path, lineNumber: reader.number(), line: reader.string() }
+    if (parts & RowPart.Before) match.contextBefore = reader.list(readContextLine)
+    if (parts & RowPart.After) match.contextAfter = reader.list(readContextLine)
+    if (parts & RowPart.Truncated) match.truncated = true
+    if (parts & RowPart.Count) match.matchCount = reader.number()
+    if (parts & RowPart.Ranges) match.ranges = reader.list(() => [reader.number(), reader.number()])
     if (encoding) match.encoding = encoding
     return match
   }
 }
 
 function readContextLine(reader: Reader): ContextLine {
-  return { lineNumber: reader.count(), line: reader.string() }
+  return { lineNumber: reader.number(), line: reader.string() }
 }

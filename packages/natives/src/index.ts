@@ -1,4 +1,6 @@
-export type { FsScanCacheStats, FsScanPolicy } from './cache.js'
+export type { FsScanCacheStats } from './binding.js'
+export { FileType, GrepOutputMode } from './binding.js'
+export type { FsScanPolicy } from './cache.js'
 export {
   clearFsScanDiskCache,
   configureFsScanCache,
@@ -14,9 +16,9 @@ export { FileMemo } from './file-memo.js'
 export type { FuzzyFindMatch, FuzzyFindOptions, FuzzyFindResult } from './fuzzy-find.js'
 export { fuzzyFind } from './fuzzy-find.js'
 export type { GlobMatch, GlobOptions, GlobResult } from './glob.js'
-export { escapeGlob, FileType, glob } from './glob.js'
+export { escapeGlob, glob } from './glob.js'
 export type { ContextLine, GrepMatch, GrepOptions, GrepResult } from './grep.js'
-export { GrepOutputMode, grep } from './grep.js'
+export { grep } from './grep.js'
 export type { ReadTextOptions, ReadTextResult } from './read-text.js'
 export { readText } from './read-text.js'
 export type { OnMatch, ScopeOptions, ScopeResult, Skipped, SkipReason } from './scope.js'

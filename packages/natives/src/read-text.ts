@@ -1,4 +1,5 @@
 import { addon } from './addon.js'
+import type { ReadRequest } from './binding.js'
 import { Call } from './call.js'
 import * as check from './check.js'
 
@@ -43,7 +44,7 @@ export async function readText(path: string, options?: ReadTextOptions): Promise
   if ([head, tail, startLine ?? endLine].filter((slice) => slice !== undefined).length > 1) {
     throw new TypeError('head, tail and a range (startLine, endLine) cannot be combined')
   }
-  const request = {
+  const request: ReadRequest = {
     path: check.path('path', path),
     startLine: startLine ?? 1,
     endLine: head ?? endLine ?? Infinity,
@@ -54,9 +55,9 @@ export async function readText(path: string, options?: ReadTextOptions): Promise
   const reader = await new Call({ signal: wanted.signal }).run(addon().readText, request)
   return {
     text: reader.string(),
-    totalLines: reader.count(),
+    totalLines: reader.number(),
     encoding: reader.string(),
-    size: reader.count(),
+    size: reader.number(),
     mtime: reader.number(),
     cached: reader.flag(),
   }

@@ -1,40 +1,65 @@
-import type { Packed } from './addon.js'
+import type { Task } from './binding.js'
+import { ensureHeapRoom } from './heap.js'
 
-/** Reads the values of a packed result in the order that the binding's `Packer` wrote them. */
+/** A result this small is no more of a risk to the heap than any other allocation, and is never refused. */
+const SMALL_RESULT_BYTES = 16 * 1024
+
+const collect = (...values: unknown[]) => values
+
+/** Reads the values of a result in the order that the binding's `Packer` wrote them. */
 export class Reader {
-  readonly #text: string
-  readonly #numbers: Float64Array
-  #textAt = 0
-  #numberAt = 0
+  readonly #task: Task
+  readonly #isSmall: boolean
+  #batch: unknown[] = []
+  #at = 0
 
-  constructor({ text, numbers }: Packed) {
-    this.#text = text
-    this.#numbers = numbers
+  constructor(task: Task, minHeapBytes: number) {
+    this.#task = task
+    this.#isSmall = minHeapBytes < SMALL_RESULT_BYTES
+    if (!this.#isSmall) this.#ensureRoom(minHeapBytes)
   }
 
   number(): number {
-    return this.#numbers[this.#numberAt++] as number
-  }
-
-  /** A whole number. Small ones are made integers, which V8 stores in the object instead of beside it. */
-  count(): number {
-    const value = this.number()
-    return value <= 0x3fffffff ? value | 0 : value
+    return this.#next() as number
   }
 
   flag(): boolean {
-    return this.number() !== 0
+    return this.#next() as boolean
   }
 
   string(): string {
-    const start = this.#textAt
-    this.#textAt += this.number() | 0
-    return this.#text.slice(start, this.#textAt)
+    return this.#next() as string
   }
 
-  list<T>(item: (reader: Reader) => T): T[] {
-    const items: T[] = []
-    for (let left = this.count(); left > 0; left--) items.push(item(this))
+  list<T>(readItem: (reader: Reader) => T): T[] {
+    // An array that grows by `push` would keep room for 16 more items.
+    const items = new Array<T>(this.number())
+    for (let index = 0; index < items.length; index++) items[index] = readItem(this)
     return items
+  }
+
+  /** Frees the unread values. A result that is read to its end needs no closing. */
+  close(): void {
+    this.#task.close()
+  }
+
+  #next(): unknown {
+    if (this.#at === this.#batch.length) this.#readBatch()
+    return this.#batch[this.#at++]
+  }
+
+  #readBatch(): void {
+    if (!this.#isSmall) this.#ensureRoom(this.#task.maxBatchBytes())
+    this.#batch = this.#task.read(collect)
+    this.#at = 0
+  }
+
+  #ensureRoom(bytes: number): void {
+    try {
+      ensureHeapRoom(bytes)
+    } catch (error) {
+      this.close()
+      throw error
+    }
   }
 }

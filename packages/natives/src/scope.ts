@@ -1,5 +1,6 @@
 /** What the three searches share: where they look, and what they say beside their rows. */
 
+import type * as binding from './binding.js'
 import * as check from './check.js'
 import type { Reader } from './reader.js'
 
@@ -30,8 +31,7 @@ export interface ScopeOptions {
   timeoutMs?: number
 }
 
-const SKIP_REASONS = ['unreadable', 'binary', 'tooLarge', 'tooComplex', 'linkLoop'] as const
-export type SkipReason = (typeof SKIP_REASONS)[number]
+export type SkipReason = `${binding.SkipReason}`
 
 /** Places where the call could have matched, but did not look. */
 export interface Skipped {
@@ -52,7 +52,7 @@ export interface ScopeResult {
 /** Gets each row of the result, in order, before the promise settles. If it throws, the call rejects with that. */
 export type OnMatch<Match> = (error: Error | null, match: Match) => void
 
-export function scopeRequest(options: ScopeOptions) {
+export function scopeRequest(options: ScopeOptions): binding.ScopeRequest {
   check.object('options', options)
   return {
     path: check.path('path', options.path ?? '.'),
@@ -97,8 +97,8 @@ export function readScopeResult(reader: Reader): ScopeResult {
     limitReached: reader.flag(),
     cacheAgeMs: reader.number(),
     skipped: reader.list(() => ({
-      reason: SKIP_REASONS[reader.count()] as SkipReason,
-      count: reader.count(),
+      reason: reader.string() as SkipReason,
+      count: reader.number(),
       paths: reader.list(() => reader.string()),
     })),
   }

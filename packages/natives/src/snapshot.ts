@@ -1,6 +1,7 @@
 import { addon } from './addon.js'
 import { Call } from './call.js'
 import * as check from './check.js'
+import { ensureHeapRoom } from './heap.js'
 import { readScopeResult, type ScopeOptions, type Skipped, scopeRequest } from './scope.js'
 
 export interface SnapshotOptions extends ScopeOptions {
@@ -29,6 +30,9 @@ export interface ScopeSnapshot {
   changesSince(earlier: ScopeSnapshot | SavedSnapshot): ScopeChanges
   toJSON(): SavedSnapshot
 }
+
+/** An entry of a `Map` just after the map has doubled, the table that it outgrew, and a place in a list of changes. */
+const COMPARING_BYTES_PER_FILE = 112
 
 /** Records the state of the files in scope, so that a tool can redo only what changes. */
 export async function snapshotScope(options: SnapshotOptions = {}): Promise<ScopeSnapshot> {
@@ -62,6 +66,7 @@ function versionsOf(snapshot: Partial<ScopeSnapshot & SavedSnapshot>): Map<strin
   if (!Array.isArray(files) || !files.every(Array.isArray)) {
     throw new TypeError('earlier must be a snapshot, or what its toJSON returned')
   }
+  ensureHeapRoom(files.length * COMPARING_BYTES_PER_FILE)
   const versions = new Map<string, string>()
   // Two names that are not UTF-8 can be listed as one path.
   for (const [path, version] of files) versions.set(path, (versions.get(path) ?? '') + version)

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use napi::bindgen_prelude::Buffer;
+use napi::bindgen_prelude::Uint8Array;
 use napi_derive::napi;
 
 fn invalid_argument(error: pi_natives::Error) -> napi::Error<&'static str> {
@@ -20,6 +20,6 @@ pub fn decode_text(bytes: &[u8], encoding: String) -> napi::Result<String, &'sta
 }
 
 #[napi(catch_unwind)]
-pub fn encode_text(text: String, encoding: String) -> napi::Result<Buffer, &'static str> {
+pub fn encode_text(text: String, encoding: String) -> napi::Result<Uint8Array, &'static str> {
     pi_natives::encode_text(&text, &encoding).map(|bytes| bytes.into_owned().into()).map_err(invalid_argument)
 }

@@ -1,12 +1,12 @@
 use std::path::Path;
 
 use napi::Env;
-use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use pi_natives::{Basis, Begun, Memo, milliseconds};
 
 use crate::pack::Packer;
-use crate::task::{CancelHandle, QUICK};
+use crate::queue::{Pending, QUICK};
+use crate::task::Task;
 
 #[napi(string_enum = "camelCase")]
 pub enum MemoAction {
@@ -24,16 +24,17 @@ pub struct MemoRequest {
     pub name: String,
     pub config: String,
     pub ttl_ms: Option<f64>,
+    #[napi(ts_type = "`${MemoAction}`")]
     pub action: MemoAction,
     pub path: Option<String>,
     pub json: Option<String>,
-    /// As `begin` gave it.
+    /// The state of the file that a computation started from, as `begin` returned it.
     pub basis: Option<Vec<u8>>,
 }
 
-#[napi(catch_unwind)]
-pub fn memo<'env>(env: &'env Env, request: MemoRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    QUICK.run(env, handle, move |cache, cancel, out| {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn memo<'env>(env: &'env Env, request: MemoRequest, task: &Task) -> Pending<'env> {
+    QUICK.run(env, task, move |cache, cancel, out| {
         let ttl = request.ttl_ms.map(milliseconds);
         act(Memo { cache, name: &request.name, config: &request.config, ttl, cancel }, &request, out)
     })
@@ -59,7 +60,11 @@ fn act(memo: Memo, request: &MemoRequest, out: &mut Packer) -> pi_natives::Resul
             }
         },
         MemoAction::Holds => out.flag(basis.is_some_and(|basis| memo.holds(path, basis))),
-        MemoAction::Finish => basis.into_iter().for_each(|basis| memo.finish(path, basis, json)),
+        MemoAction::Finish => {
+            if let Some(basis) = basis {
+                memo.finish(path, basis, json);
+            }
+        }
         MemoAction::Delete => memo.delete(path),
         MemoAction::Clear => memo.clear(),
     }

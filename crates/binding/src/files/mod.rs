@@ -1,4 +1,4 @@
-//! The caches of files.
+//! The calls that are about the contents of files.
 
 mod encoding;
 mod memo;

@@ -1,15 +1,15 @@
 use napi::Env;
-use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use pi_natives::{Lines, ReadOptions};
 
 use crate::cache::count;
-use crate::task::{CancelHandle, QUICK};
+use crate::queue::{Pending, QUICK};
+use crate::task::Task;
 
 #[napi(object, object_to_js = false)]
 pub struct ReadRequest {
     pub path: String,
-    /// From 1, inclusive. Not used with `tail`.
+    /// The first line, counted from 1. It and `end_line`, which is inclusive, are not used with `tail`.
     pub start_line: f64,
     pub end_line: f64,
     pub tail: Option<f64>,
@@ -17,14 +17,13 @@ pub struct ReadRequest {
     pub cache: bool,
 }
 
-#[napi(catch_unwind)]
-pub fn read_text<'env>(env: &'env Env, request: ReadRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn read_text<'env>(env: &'env Env, request: ReadRequest, task: &Task) -> Pending<'env> {
     let range = Lines::Range((request.start_line - 1.0) as usize..request.end_line as usize);
     let lines = count(request.tail).map_or(range, Lines::Last);
     let options = ReadOptions { lines, encoding: request.encoding, cache: request.cache };
-    QUICK.run(env, handle, move |cache, cancel, out| {
+    QUICK.run(env, task, move |cache, cancel, out| {
         let result = pi_natives::read_text(cache, request.path.as_ref(), &options, cancel)?;
-        out.reserve(result.text().len() + result.encoding.len(), 6);
         out.string(result.text());
         out.count(result.total_lines);
         out.string(result.encoding);

@@ -1,9 +1,9 @@
 use napi::Env;
-use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 
+use crate::queue::{GREPS, Pending};
 use crate::search::{ScopeRequest, pack_report};
-use crate::task::{CancelHandle, GREPS};
+use crate::task::Task;
 
 #[napi(object, object_to_js = false)]
 pub struct SnapshotRequest {
@@ -11,9 +11,9 @@ pub struct SnapshotRequest {
     pub patterns: Vec<String>,
 }
 
-#[napi(catch_unwind)]
-pub fn snapshot<'env>(env: &'env Env, request: SnapshotRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    GREPS.run(env, handle, move |cache, cancel, out| {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn snapshot<'env>(env: &'env Env, request: SnapshotRequest, task: &Task) -> Pending<'env> {
+    GREPS.run(env, task, move |cache, cancel, out| {
         let snapshot = pi_natives::snapshot(cache, &request.scope.into(), &request.patterns, cancel)?;
         out.list(snapshot.files.iter(), |out, (path, version)| {
             out.string(path);

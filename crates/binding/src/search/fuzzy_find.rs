@@ -1,10 +1,10 @@
 use napi::Env;
-use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use pi_natives::FuzzyOptions;
 
 use super::{ScopeRequest, pack_report};
-use crate::task::{CancelHandle, QUICK};
+use crate::queue::{Pending, QUICK};
+use crate::task::Task;
 
 #[napi(object, object_to_js = false)]
 pub struct FuzzyRequest {
@@ -15,18 +15,18 @@ pub struct FuzzyRequest {
     pub boost: Vec<String>,
 }
 
-#[napi(catch_unwind)]
-pub fn fuzzy_find<'env>(env: &'env Env, request: FuzzyRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn fuzzy_find<'env>(env: &'env Env, request: FuzzyRequest, task: &Task) -> Pending<'env> {
     let FuzzyRequest { scope, query, max_results, positions, boost } = request;
     let options = FuzzyOptions { query, max_results: max_results as usize, positions, boost };
-    QUICK.run(env, handle, move |cache, cancel, out| {
+    QUICK.run(env, task, move |cache, cancel, out| {
         let result = pi_natives::fuzzy_find(cache, &scope.into(), &options, cancel)?;
         out.list(result.matches.iter(), |out, row| {
             out.string(&row.path);
             out.flag(row.is_directory);
-            out.number(row.score.into());
+            out.count(row.score as usize);
             if positions {
-                out.list(row.positions.iter(), |out, &position| out.number(position.into()));
+                out.list(row.positions.iter(), |out, &position| out.count(position as usize));
             }
         });
         out.count(result.total_matches);

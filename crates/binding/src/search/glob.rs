@@ -1,46 +1,46 @@
 use napi::Env;
-use napi::bindgen_prelude::Object;
 use napi_derive::napi;
-use pi_natives::{FileType, GlobOptions};
+use pi_natives::GlobOptions;
 
 use super::{ScopeRequest, pack_report};
 use crate::cache::count;
-use crate::task::{CancelHandle, QUICK};
+use crate::enums::FileType;
+use crate::queue::{Pending, QUICK};
+use crate::task::Task;
 
 #[napi(object, object_to_js = false)]
 pub struct GlobRequest {
     pub scope: ScopeRequest,
     pub patterns: Vec<String>,
     pub recursive: bool,
-    pub file_type: Option<u32>,
+    pub file_type: Option<FileType>,
     pub ignore_case: bool,
     pub max_results: Option<f64>,
     pub sort_by_mtime: bool,
 }
 
-#[napi(catch_unwind)]
-pub fn glob<'env>(env: &'env Env, request: GlobRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
-    let is_wanted = |file_type: &FileType| request.file_type == Some(*file_type as u32);
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn glob<'env>(env: &'env Env, request: GlobRequest, task: &Task) -> Pending<'env> {
     let options = GlobOptions {
-        file_type: [FileType::File, FileType::Dir, FileType::Symlink].into_iter().find(is_wanted),
+        file_type: request.file_type.map(Into::into),
         patterns: request.patterns,
         recursive: request.recursive,
         ignore_case: request.ignore_case,
         max_results: count(request.max_results),
         sort_by_mtime: request.sort_by_mtime,
     };
-    QUICK.run(env, handle, move |cache, cancel, out| {
+    QUICK.run(env, task, move |cache, cancel, out| {
         let result = pi_natives::glob(cache, &request.scope.into(), &options, cancel)?;
         out.reserve(result.matches.path_bytes(), result.matches.len() * 2 + 8);
         out.list(result.matches.iter(), |out, row| {
             out.joined(row.folder, row.name);
-            out.count(row.file_type as usize);
+            out.count(FileType::from(row.file_type) as usize);
             if options.sort_by_mtime {
                 out.flag(row.detail.is_some());
             }
             if let Some((mtime, size)) = row.detail {
                 out.number(mtime);
-                if row.file_type == FileType::File {
+                if row.file_type == pi_natives::FileType::File {
                     out.number(size as f64);
                 }
             }

@@ -1,20 +1,25 @@
 use napi::Env;
-use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use pi_natives::{GrepFile, GrepMode, GrepOptions, Row};
 
 use super::{ScopeRequest, pack_report};
 use crate::cache::count;
+use crate::enums::GrepOutputMode;
 use crate::pack::Packer;
-use crate::task::{CancelHandle, GREPS};
+use crate::queue::{GREPS, Pending};
+use crate::task::Task;
 
-// The bits that say which optional parts of a row follow.
-const NEW_FILE: usize = 1;
-const BEFORE: usize = 2;
-const AFTER: usize = 4;
-const TRUNCATED: usize = 8;
-const COUNT: usize = 16;
-const RANGES: usize = 32;
+/// The bits that say which optional parts of a row follow.
+#[napi]
+#[derive(Clone, Copy)]
+pub enum RowPart {
+    NewFile = 1,
+    Before = 2,
+    After = 4,
+    Truncated = 8,
+    Count = 16,
+    Ranges = 32,
+}
 
 #[napi(object, object_to_js = false)]
 pub struct GrepRequest {
@@ -27,7 +32,7 @@ pub struct GrepRequest {
     pub ignore_case: bool,
     pub smart_case: bool,
     pub multiline: bool,
-    pub mode: String,
+    pub mode: GrepOutputMode,
     pub offset: f64,
     pub max_count: Option<f64>,
     pub max_count_per_file: Option<f64>,
@@ -39,8 +44,8 @@ pub struct GrepRequest {
     pub encoding: Option<String>,
 }
 
-#[napi(catch_unwind)]
-pub fn grep<'env>(env: &'env Env, request: GrepRequest, handle: &CancelHandle) -> napi::Result<Object<'env>> {
+#[napi(catch_unwind, ts_return_type = "Promise<number | Failure>")]
+pub fn grep<'env>(env: &'env Env, request: GrepRequest, task: &Task) -> Pending<'env> {
     let options = GrepOptions {
         patterns: request.patterns,
         globs: request.globs,
@@ -50,11 +55,7 @@ pub fn grep<'env>(env: &'env Env, request: GrepRequest, handle: &CancelHandle) -
         ignore_case: request.ignore_case,
         smart_case: request.smart_case,
         multiline: request.multiline,
-        mode: match &*request.mode {
-            "count" => GrepMode::Count,
-            "filesWithMatches" => GrepMode::FilesWithMatches,
-            _ => GrepMode::Content,
-        },
+        mode: request.mode.into(),
         offset: request.offset as usize,
         max_count: count(request.max_count),
         max_count_per_file: count(request.max_count_per_file),
@@ -65,7 +66,7 @@ pub fn grep<'env>(env: &'env Env, request: GrepRequest, handle: &CancelHandle) -
         binary: request.binary,
         encoding: request.encoding,
     };
-    GREPS.run(env, handle, move |cache, cancel, out| {
+    GREPS.run(env, task, move |cache, cancel, out| {
         let result = pi_natives::grep(cache, &request.scope.into(), &options, cancel)?;
         out.count(result.files.iter().map(|file| file.rows.len()).sum());
         for file in result.files {
@@ -76,57 +77,66 @@ pub fn grep<'env>(env: &'env Env, request: GrepRequest, handle: &CancelHandle) -
         out.count(result.files_searched);
         pack_report(out, &result.report);
         out.flag(result.pattern_used.is_some());
-        result.pattern_used.inspect(|pattern| out.string(pattern));
+        if let Some(pattern) = &result.pattern_used {
+            out.string(pattern);
+        }
         Ok(())
     })
 }
 
 fn pack_file(out: &mut Packer, file: &GrepFile, options: &GrepOptions) {
-    let start_row = |out: &mut Packer, parts: usize, line_number: usize, line: &str| {
-        out.count(parts);
-        if parts & NEW_FILE != 0 {
-            out.string(&file.path);
-            out.string(file.matches.encoding().unwrap_or_default());
-        }
-        out.count(line_number);
-        out.string(line);
-    };
     match options.mode {
-        GrepMode::FilesWithMatches => start_row(out, NEW_FILE, 0, ""),
+        GrepMode::FilesWithMatches => {
+            out.count(RowPart::NewFile as usize);
+            pack_path(out, file);
+            pack_line(out, (0, ""));
+        }
         GrepMode::Count => {
-            start_row(out, NEW_FILE | COUNT, 0, "");
+            out.count(RowPart::NewFile as usize | RowPart::Count as usize);
+            pack_path(out, file);
+            pack_line(out, (0, ""));
             out.count(file.matches.count());
         }
         GrepMode::Content => {
             for index in file.rows.clone() {
-                let row = file.matches.row(index);
-                let parts = [
-                    (NEW_FILE, index == file.rows.start),
-                    (BEFORE, row.before().len() > 0),
-                    (AFTER, row.after().len() > 0),
-                    (TRUNCATED, row.truncated),
-                    (RANGES, options.ranges),
-                ];
-                let parts = parts.iter().filter(|(_, present)| *present).map(|(bit, _)| bit).sum();
-                start_row(out, parts, row.line_number, row.line);
-                end_row(out, parts, &row);
+                let new_file = (index == file.rows.start).then_some(file);
+                pack_row(out, new_file, &file.matches.row(index), options.ranges);
             }
         }
     }
 }
 
-fn end_row(out: &mut Packer, parts: usize, row: &Row) {
-    let context_line = |out: &mut Packer, (number, line): (usize, &str)| {
-        out.count(number);
-        out.string(line);
-    };
-    if parts & BEFORE != 0 {
-        out.list(row.before(), context_line);
+fn pack_row(out: &mut Packer, new_file: Option<&GrepFile>, row: &Row, with_ranges: bool) {
+    let (has_before, has_after) = (row.before().len() > 0, row.after().len() > 0);
+    let parts = [
+        (RowPart::NewFile, new_file.is_some()),
+        (RowPart::Before, has_before),
+        (RowPart::After, has_after),
+        (RowPart::Truncated, row.truncated),
+        (RowPart::Ranges, with_ranges),
+    ];
+    out.count(parts.into_iter().filter(|&(_, is_present)| is_present).map(|(part, _)| part as usize).sum());
+    if let Some(file) = new_file {
+        pack_path(out, file);
     }
-    if parts & AFTER != 0 {
-        out.list(row.after(), context_line);
+    pack_line(out, (row.line_number, row.line));
+    if has_before {
+        out.list(row.before(), pack_line);
     }
-    if parts & RANGES != 0 {
-        out.list(row.ranges.iter(), |out, range| range.iter().for_each(|&offset| out.number(offset.into())));
+    if has_after {
+        out.list(row.after(), pack_line);
     }
+    if with_ranges {
+        out.list(row.ranges.iter(), |out, range| range.iter().for_each(|&offset| out.count(offset as usize)));
+    }
+}
+
+fn pack_path(out: &mut Packer, file: &GrepFile) {
+    out.string(&file.path);
+    out.string(file.matches.encoding().unwrap_or_default());
+}
+
+fn pack_line(out: &mut Packer, (number, text): (usize, &str)) {
+    out.count(number);
+    out.string(text);
 }

@@ -47,7 +47,7 @@ pub fn pack_report(out: &mut Packer, report: &Report) {
     out.flag(report.limit_reached);
     out.number(as_milliseconds(report.cache_age));
     out.list(report.skipped.iter(), |out, skipped| {
-        out.count(skipped.reason as usize);
+        out.skip_reason(skipped.reason.into());
         out.count(skipped.count);
         out.list(skipped.paths.iter(), |out, path| out.string(path));
     });
