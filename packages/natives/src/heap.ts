@@ -7,9 +7,11 @@ import { failureError } from './errors.js'
 const MIB = 2 ** 20
 /** The heap is measured once per this many bytes of results, so a program with small results never loads `node:v8`. */
 const UNMEASURED_BYTES = MIB
-/** V8 may give up when 80% of the heap is still in use after several collections, so results stay below that. */
+/** V8 aborts if this share of the heap is still in use after several collections that take most of the time. */
+const CRITICAL_SHARE = 0.8
+/** Results may fill the heap up to here, which leaves the host some room below `CRITICAL_SHARE`. */
 const USABLE_SHARE = 0.75
-/** It gives up only if those collections take most of the time. This pause after one keeps them to a quarter. */
+/** In a heap that the host has filled beyond `CRITICAL_SHARE`, this pause keeps our collections to a quarter of the time. */
 const PAUSE_PER_COLLECTION_MS = 3
 
 let bytesSinceMeasuring = 0
@@ -24,7 +26,7 @@ export function ensureHeapRoom(bytes: number): void {
   heapLimit ??= oldGenerationLimit()
   const usable = heapLimit * USABLE_SHARE
   const fits = () => heapStatistics().used_heap_size + bytes <= usable
-  if (!fits() && !(bytes < usable && collectGarbage(usable) && fits())) {
+  if (!fits() && !(bytes < usable && collectGarbage(heapLimit) && fits())) {
     const message =
       `The result does not fit in the JavaScript heap, whose limit is ${Math.round(heapLimit / MIB)} MiB. ` +
       "Ask for less, or raise the limit with --max-old-space-size or the Worker's resourceLimits"
@@ -34,11 +36,12 @@ export function ensureHeapRoom(bytes: number): void {
 }
 
 /** The heap's statistics count garbage as used, such as the previous result. Returns false if it is too soon to collect. */
-function collectGarbage(usable: number): boolean {
+function collectGarbage(limit: number): boolean {
   const start = now()
   if (start < nextCollectionAt) return false
   addon().collectGarbage(heapStatistics().heap_size_limit)
-  if (heapStatistics().used_heap_size > usable) nextCollectionAt = now() + (now() - start) * PAUSE_PER_COLLECTION_MS
+  const isCritical = heapStatistics().used_heap_size >= limit * CRITICAL_SHARE
+  if (isCritical) nextCollectionAt = now() + (now() - start) * PAUSE_PER_COLLECTION_MS
   return true
 }
 
