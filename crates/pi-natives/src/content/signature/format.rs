@@ -44,15 +44,9 @@ impl<'a> Bitset<'a> {
         ((1..=MAX_BITSET).contains(&bytes.len()) && bytes.len().is_multiple_of(BITSET_STEP)).then_some(Self(bytes))
     }
 
-    /// The byte that holds the bit of `slot`.
-    #[inline]
-    pub fn byte(self, slot: u16) -> &'a u8 {
-        &self.0[usize::from(slot % MAX_BITSET as u16 % self.0.len() as u16)]
-    }
-
     #[inline]
     pub fn has(self, slot: u16) -> bool {
-        self.byte(slot) >> (slot / MAX_BITSET as u16) & 1 != 0
+        self.0[usize::from(slot % MAX_BITSET as u16 % self.0.len() as u16)] >> (slot / MAX_BITSET as u16) & 1 != 0
     }
 }
 
@@ -100,19 +94,23 @@ impl Writer {
         Self { bytes: vec![0], blocks: 0 }
     }
 
-    /// Adds a block, folding its full-length bitset to about `len` bytes.
-    pub fn push(&mut self, full: &[u8; MAX_BITSET], len: usize) {
+    /// Adds a block, folding its full-length bitset to about `len` bytes. It leaves `full` clear.
+    pub fn push(&mut self, full: &mut [u8; MAX_BITSET], len: usize) {
         if self.blocks == 0 {
             self.bytes.truncate(1);
         }
         self.blocks += 1;
         let len = len.clamp(1, MAX_BITSET).next_multiple_of(BITSET_STEP);
         self.bytes.extend((len as u16).to_le_bytes());
-        let start = self.bytes.len();
-        self.bytes.extend(&full[..len]);
-        for layer in full[len..].chunks(len) {
-            self.bytes[start..].iter_mut().zip(layer).for_each(|(folded, byte)| *folded |= byte);
+        // Halving keeps the loops long, where folding straight to a short length would take hundreds of short ones.
+        let (mut rest, halvings) = (&mut full[..], (MAX_BITSET / len).ilog2());
+        for width in (0..=halvings).rev().map(|halving| len << halving) {
+            let (low, high) = rest.split_at_mut(width);
+            low.iter_mut().zip(high).for_each(|(low, high)| *low |= *high);
+            rest = low;
         }
+        self.bytes.extend(&*rest);
+        full.fill(0);
     }
 
     /// The signature of the blocks pushed, of which there must be one at least. The next block starts another.

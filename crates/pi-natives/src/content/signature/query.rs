@@ -4,13 +4,6 @@ use regex_syntax::hir::Hir;
 
 use super::format::{Bitset, Blocks};
 use super::requirement::Requirement;
-use crate::util::prefetch::prefetch;
-
-/// An average signature spans fewer cache lines than this.
-const MAX_PREFETCHES: usize = 16;
-
-/// The slots that are tested across a whole batch of signatures. After so many, few candidates are left.
-const MAX_BATCHED_SLOTS: usize = 6;
 
 /// Tells from the signature of a text whether a regex may match in it.
 pub(crate) struct Query {
@@ -18,62 +11,53 @@ pub(crate) struct Query {
     ascii: Requirement,
     unicode: Requirement,
     multiline: bool,
-    prefetched: Vec<u16>,
 }
 
 impl Query {
     /// `None` if the regex can rule out no file. Unless `multiline`, each match must lie within one line.
     pub fn new(hir: &Hir, multiline: bool) -> Option<Self> {
         let (ascii, unicode) = (Requirement::of(hir, true, multiline), Requirement::of(hir, false, multiline));
-        let prefetched = ascii.first_slots().into_iter().take(MAX_PREFETCHES).collect();
-        (!ascii.is_trivial() || !unicode.is_trivial()).then_some(Self { ascii, unicode, multiline, prefetched })
+        (!ascii.is_trivial() || !unicode.is_trivial()).then_some(Self { ascii, unicode, multiline })
     }
 
     /// False only if the text that was signed has no match. True for bytes that are not a signature.
-    #[inline]
     pub fn may_match(&self, signature: &[u8]) -> bool {
-        match Bitset::new(signature) {
-            Some(bitset) => self.ascii.holds(&|slot| bitset.has(slot)),
-            None => Blocks::parse(signature).is_none_or(|blocks| self.may_match_blocks(&blocks)),
+        if let Some(bitset) = Bitset::new(signature) {
+            return self.ascii.filter(1, &|_, slot| bitset.has(slot)) != 0;
         }
-    }
-
-    /// Keeps the candidates whose signatures may match. It tests one slot at a time in all of them, so that the loads
-    /// overlap and each slot is read only in those that the earlier ones left.
-    pub fn keep_possible<T: Copy>(&self, candidates: &mut Vec<(T, &[u8])>) {
-        for &slot in self.ascii.slots().iter().take(MAX_BATCHED_SLOTS) {
-            for (_, signature) in candidates.iter() {
-                prefetch(Bitset::new(signature).map_or(&signature[0], |bitset| bitset.byte(slot)));
-            }
-            let mut kept = 0;
-            for index in 0..candidates.len() {
-                // Without a branch, which could not be predicted.
-                candidates[kept] = candidates[index];
-                kept += usize::from(Bitset::new(candidates[kept].1).is_none_or(|bitset| bitset.has(slot)));
-            }
-            candidates.truncate(kept);
-        }
-        for (_, signature) in candidates.iter() {
-            self.prefetch(signature);
-        }
-        candidates.retain(|(_, signature)| self.may_match(signature));
-    }
-
-    /// Starts loading what [`Query::may_match`] will read of `signature`.
-    #[inline]
-    pub fn prefetch(&self, signature: &[u8]) {
-        match Bitset::new(signature) {
-            Some(bitset) => self.prefetched.iter().for_each(|&slot| prefetch(bitset.byte(slot))),
-            None => signature.iter().take(1).for_each(prefetch),
-        }
-    }
-
-    fn may_match_blocks(&self, blocks: &Blocks) -> bool {
+        let Some(blocks) = Blocks::parse(signature) else { return true };
         let requirement = if blocks.ascii { &self.ascii } else { &self.unicode };
         if self.multiline {
-            requirement.holds(&|slot| blocks.iter().any(|bitset| bitset.has(slot)))
+            requirement.filter(1, &|_, slot| blocks.iter().any(|bitset| bitset.has(slot))) != 0
         } else {
-            blocks.iter().any(|bitset| requirement.holds(&|slot| bitset.has(slot)))
+            blocks.iter().any(|bitset| requirement.filter(1, &|_, slot| bitset.has(slot)) != 0)
         }
+    }
+
+    /// Keeps the candidates whose signatures may match. It is several times as fast as testing them one by one.
+    pub fn keep_possible<T: Copy>(&self, candidates: &mut Vec<(T, &[u8])>) {
+        let mut is_kept = vec![false; candidates.len()];
+        let (mut ascii, mut unicode) = (Vec::with_capacity(candidates.len()), Vec::new());
+        for (index, (_, signature)) in candidates.iter().enumerate() {
+            if let Some(bitset) = Bitset::new(signature) {
+                ascii.push((index, bitset));
+            } else if let Some(blocks) = Blocks::parse(signature).filter(|_| !self.multiline) {
+                let bitsets = if blocks.ascii { &mut ascii } else { &mut unicode };
+                bitsets.extend(blocks.iter().map(|bitset| (index, bitset)));
+            } else {
+                is_kept[index] = self.may_match(signature);
+            }
+        }
+        for (requirement, bitsets) in [(&self.ascii, ascii), (&self.unicode, unicode)] {
+            for batch in bitsets.chunks(u64::BITS as usize) {
+                let all = u64::MAX >> (u64::BITS as usize - batch.len());
+                let passed = requirement.filter(all, &|at, slot| batch[at].1.has(slot));
+                for (at, (index, _)) in batch.iter().enumerate().filter(|_| passed != 0) {
+                    is_kept[*index] |= passed >> at & 1 != 0;
+                }
+            }
+        }
+        let mut is_kept = is_kept.into_iter();
+        candidates.retain(|_| is_kept.next() == Some(true));
     }
 }

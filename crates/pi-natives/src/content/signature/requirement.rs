@@ -17,9 +17,6 @@ const MAX_CHOICES: usize = 24;
 const MAX_DEPTH: usize = 40;
 const MAX_STEPS: usize = 16_000;
 
-/// The number of slots that are tested together. Few texts have all the slots of the first group.
-const GROUP: usize = 4;
-
 /// A condition on the slots of a text. The default always holds.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Requirement {
@@ -34,8 +31,6 @@ impl Requirement {
     pub fn of(hir: &Hir, ascii: bool, multiline: bool) -> Self {
         let mut prefix = Prefix { requirement: Self::default(), tails: smallvec![Tail::UNKNOWN] };
         Analysis { ascii, multiline, steps_left: MAX_STEPS }.walk(hir, &mut prefix, 0);
-        // Neighbouring grams tend to be present together. In the order of their hashes, the first few rule out more.
-        prefix.requirement.slots.sort_unstable();
         prefix.requirement
     }
 
@@ -43,33 +38,34 @@ impl Requirement {
         self.slots.is_empty() && self.choices.is_empty()
     }
 
-    /// The slots that every match sets.
-    pub fn slots(&self) -> &[u16] {
-        &self.slots
-    }
-
-    /// The slots that are tested for nearly every text.
-    pub fn first_slots(&self) -> Vec<u16> {
-        match self.choices.first() {
-            Some(choice) if self.slots.is_empty() => choice.iter().flat_map(Self::first_slots).collect(),
-            _ => self.slots.iter().copied().take(GROUP).collect(),
+    /// Tests up to 64 texts, one for each set bit of `texts`, and returns the bits of those that meet the requirement.
+    ///
+    /// It tests one slot at a time in all the texts that are left, so that their cache misses overlap.
+    pub fn filter(&self, mut texts: u64, has: &impl Fn(usize, u16) -> bool) -> u64 {
+        for &slot in &self.slots {
+            let mut untested = texts;
+            while untested != 0 {
+                let index = untested.trailing_zeros();
+                texts ^= u64::from(!has(index as usize, slot)) << index;
+                untested &= untested - 1;
+            }
+            if texts == 0 {
+                return 0;
+            }
         }
-    }
-
-    #[inline]
-    pub fn holds(&self, has: &impl Fn(u16) -> bool) -> bool {
-        // No branch within a group: its cache misses overlap, and its outcome is predictable as a single bit is not.
-        self.slots.chunks(GROUP).all(|group| group.iter().fold(true, |all, &slot| all & has(slot)))
-            && (self.choices.is_empty() || self.choices_hold(has))
-    }
-
-    fn choices_hold(&self, has: &impl Fn(u16) -> bool) -> bool {
-        self.choices.iter().all(|choice| choice.iter().any(|branch| branch.holds(has)))
+        for choice in &self.choices {
+            texts = choice.iter().fold(0, |passed, branch| passed | branch.filter(texts & !passed, has));
+            if texts == 0 {
+                return 0;
+            }
+        }
+        texts
     }
 
     fn require_slot(&mut self, slot: u16) {
-        if self.slots.len() < MAX_SLOTS && !self.slots.contains(&slot) {
-            self.slots.push(slot);
+        // Neighbouring n-grams tend to be present together. In the order of their hashes, the first few rule out more.
+        if let (Err(index), ..MAX_SLOTS) = (self.slots.binary_search(&slot), self.slots.len()) {
+            self.slots.insert(index, slot);
         }
     }
 

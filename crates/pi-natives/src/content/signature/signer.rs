@@ -73,8 +73,7 @@ impl Signer {
     }
 
     fn end_block(&mut self, set: usize) {
-        self.writer.push(&self.table.bits, bitset_len(set as u64, self.text_len));
-        self.table.bits.fill(0);
+        self.writer.push(&mut self.table.bits, bitset_len(set as u64, self.text_len));
         self.block_len = 0;
     }
 }

@@ -99,9 +99,11 @@ impl Table {
         self.marks[0] = u8::MAX;
         for (at, bits) in self.bits.iter_mut().enumerate() {
             for bit in 0..8 {
-                *bits |= std::mem::take(&mut self.marks[bit * MAX_BITSET + at]) & 1 << bit;
+                *bits |= self.marks[bit * MAX_BITSET + at] & 1 << bit;
             }
         }
+        // Clearing in the loop above takes three times as long: stores stall the loads that are 4 KiB away from them.
+        self.marks.fill(0);
         self.bits.as_chunks().0.iter().map(|word| u64::from_ne_bytes(*word).count_ones() as usize).sum()
     }
 }
