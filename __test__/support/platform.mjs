@@ -7,6 +7,7 @@ export const isWindows = process.platform === 'win32'
 export const isLinux = process.platform === 'linux' && !process.env.PI_TEST_PORTABLE
 
 export const unixOnly = { skip: isWindows && 'needs Unix' }
+export const windowsOnly = { skip: !isWindows && 'needs Windows' }
 export const linuxOnly = { skip: !isLinux && 'needs Linux' }
 export const nodeOnly = { skip: Boolean(process.versions.bun) && 'needs Node' }
 
