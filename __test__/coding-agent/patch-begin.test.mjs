@@ -62,6 +62,7 @@ for (const [name, patch] of Object.entries({
   'stars after its markers': CHANGE.replaceAll(' Patch', ' Patch ***'),
   'its markers twice': envelope(CHANGE),
   'no first line': CHANGE.replace('*** Begin Patch\n', ''),
+  "git's prefix": CHANGE.replace('File: f', 'File: a/f'),
   'no @@': update(' a', '-b', '+x'),
   "a unified diff's headers": update('--- a/f', '+++ b/f', '@@ -7,2 +7,2 @@', ' a', '-b', '+x'),
   'a second envelope': `${update('-b', '+y')}\n\n${update('-y', '+x')}`,
@@ -136,6 +137,12 @@ for (const [name, lines, code, message] of [
     return assertRefused(tree, () => applyPatch({ cwd: tree.root, patch, tolerant: true }), { code, message })
   })
 }
+
+test('takes context that lacks its space throughout, beside removed lines that have their sign', async () => {
+  const tree = makeTree({ f: '  a\n  b\n  c\n' })
+  await applyPatch({ cwd: tree.root, patch: update('@@', '  a', '-  b', '+  x', '  c'), tolerant: true })
+  assert.equal(textOf(tree, 'f'), '  a\n  x\n  c\n')
+})
 
 test('refuses a patch that is cut off at any line, with or without a fence', async () => {
   const tree = makeTree({ f: 'a\nb\n', g: '' })

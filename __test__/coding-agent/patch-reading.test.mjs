@@ -1,9 +1,10 @@
 // A unified diff has one reading, or it is refused with the line that is in doubt.
 
 import assert from 'node:assert/strict'
+import { execFileSync } from 'node:child_process'
 import { test } from 'node:test'
 import { applyPatch } from '@pi/natives/coding-agent'
-import { makeRepo, makeTree } from '../support/index.mjs'
+import { makeRepo, makeTree, projectRoot } from '../support/index.mjs'
 import { assertRefused, contentsOf, patchOf, textOf } from './disk.mjs'
 
 const INVALID = 'ERR_INVALID_PATCH'
@@ -46,6 +47,9 @@ for (const [name, before, patch, after] of [
   ['hunks that share context', 'a\nb\nc\n', `${HEAD}@@\n-a\n+x\n b\n@@\n b\n-c\n+z\n`, 'x\nb\nz\n'],
   ['a heading that tells two places apart', 'p:\n x\nq:\n x\n', `${HEAD}@@ q:\n- x\n+ y\n`, 'p:\n x\nq:\n y\n'],
   ['its blank last line trimmed', 'b\nc\n\nd\n', patchOf('f', ['-b', '+x', ' c', ' ']).trim(), 'x\nc\n\nd\n'],
+  ['a list after it and no fence', BEFORE, `${HEAD}${HUNK}\n- changes b\n  to x\n- no more\n`, AFTER],
+  ['a here-document of any name', BEFORE, `git apply <<'PATCH'\n${HEAD}${BARE}PATCH\n`, AFTER],
+  ['the indentation of a list item', BEFORE, `1. Do:\n${fenced(HEAD + HUNK).replace(/^/gm, '   ')}\n2. Test`, AFTER],
   ['one fence for each hunk', BEFORE, fenced(HEAD + HUNK) + fenced('@@ -12 +12 @@\n-l\n+z\n'), AFTER.replace('l', 'z')],
 ]) {
   test(`applies a diff with ${name}`, async () => {
@@ -54,6 +58,14 @@ for (const [name, before, patch, after] of [
     assert.equal(textOf(tree, 'f'), after)
   })
 }
+
+test('paths are relative to the folder of a cd before the diff', async () => {
+  for (const command of ['cd d && git apply', 'cd "d"\npatch -p1']) {
+    const tree = makeTree({ f: BEFORE, 'd/f': BEFORE })
+    await applyPatch({ cwd: tree.root, patch: `${command} <<'EOF'\n${HEAD}${HUNK}EOF\n` })
+    assert.deepEqual(contentsOf(tree), { f: BEFORE, 'd/': '', 'd/f': AFTER })
+  }
+})
 
 const git = (...lines) => `${['diff --git a/f b/g2', ...lines].join('\n')}\n`
 
@@ -82,6 +94,23 @@ for (const [name, patch, code, message] of [
   ['*** Add File after it', `${HEAD}${HUNK}*** Add File: n\n+z\n`, INVALID, /Add File: n/],
   ['*** Delete File after it', `${fenced(HEAD + HUNK)}*** Delete File: g\n`, INVALID, /Delete File: g/],
   ['*** Move to after it', `${HEAD}${HUNK}*** Move to: n\n`, INVALID, /Move to: n/],
+  ['a lost + past its counts, in a fence', fenced(`${HEAD}${HUNK}y = 2\n`), INVALID, /"y = 2" lies outside/],
+  ['an indented line without + in a new file', '--- /dev/null\n+++ b/n\n@@\n+1\n  2\n', INVALID, /" {2}2" .* new file/],
+  ['a diff without a header before it', fenced('-l\n+z\n') + fenced(HEAD + HUNK), INVALID, /line 2, "-l" has no/],
+  ['a change in a later code block', `${fenced(HEAD + HUNK)}${FENCE}\n-l\n+z\n${FENCE}`, INVALID, /"-l" has no/],
+  ['a list item that the file has', '--- a/g\n+++ b/g\n@@ -7 +7 @@\n-2\n+x\n\n- 8\n', INVALID, /"- 8" may be prose/],
+  ['a fence that is never closed', `${FENCE}diff\n${HEAD}@@\n a\n-b\n`, INVALID, /line 1, .* never closed/],
+  ['a here-document that is never closed', `git apply <<END\n${HEAD}${HUNK}`, INVALID, /line 1, .* never closed/],
+  ['a Begin Patch that is never closed', `*** Begin Patch\n${HEAD}@@\n a\n-b\n`, INVALID, /never closed/],
+  [
+    'commands in two folders',
+    `patch <<EOF\n${HEAD}${HUNK}EOF\ncd d && patch <<EOF\n${HEAD}${HUNK}EOF`,
+    INVALID,
+    /another folder/,
+  ],
+  ['a folder as its new file', '--- /dev/null\n+++ b/d/\n@@\n+x\n', INVALID, /names a folder/],
+  ['color codes', (HEAD + HUNK).replace(/^/gm, '\x1b[1m'), INVALID, /--no-color/],
+  ['escaped line ends', (HEAD + HUNK).replaceAll('\n', '\\n'), INVALID, /escaped/],
   ['a SEARCH/REPLACE block', 'f\n<<<<<<< SEARCH\nb\n=======\nx\n>>>>>>> REPLACE\n', INVALID, /replace_in_file/],
   ['a context diff', '*** f\n--- f\n***************\n*** 2 ****\n! b\n--- 2 ----\n! x\n', INVALID, /context diff/],
   ['two equally near places', '--- a/g\n+++ b/g\n@@ -5 +5 @@\n-2\n+x\n', FAILED, /several places .* 3, 7/],
@@ -89,7 +118,7 @@ for (const [name, patch, code, message] of [
   ['two @@ lines and no place', `${HEAD}@@\n@@\n c\n-D\n e\n`, FAILED, /Hunk 1 .* line 4 it expects "D" and finds "d"/],
 ]) {
   test(`refuses a diff with ${name}`, () => {
-    const tree = makeTree({ f: BEFORE, g: '1\n\n2\n+ 3\n4\n5\n2\n' })
+    const tree = makeTree({ f: BEFORE, g: '1\n\n2\n+ 3\n4\n5\n2\n\n 8\n' })
     return assertRefused(tree, () => applyPatch({ cwd: tree.root, patch, tolerant: true }), { code, message })
   })
 }
@@ -111,6 +140,31 @@ test("git's hashes tell wrong counts from a lost line", async () => {
   await assertRefused(tree, () => apply(patch.replace('+y\n', '')), { code: INVALID, message: /"index" line/ })
   await apply(patch.replace('-1,5 +1,6', '-1,10 +1,12'))
   assert.equal(textOf(tree, 'f'), textOf(repo, 'f'))
+})
+
+test("git's hashes show a cut inside the last line", async () => {
+  const repo = makeRepo({ f: 'a\n' })
+  repo.git('add', 'f')
+  const patch = repo.write('f', 'a\nlast words\n').git('diff').trimEnd()
+  const tree = makeTree({ f: 'a\n' })
+  const apply = (text) => applyPatch({ cwd: tree.root, patch: text })
+  await assertRefused(tree, () => apply(patch.slice(0, -3)), { code: INVALID, message: /no line end/ })
+  await apply(patch)
+  assert.equal(textOf(tree, 'f'), 'a\nlast words\n')
+})
+
+test('a file with more lines than the heap can hold is refused, and the process goes on', () => {
+  const tree = makeTree({ f: `a\nb\nc\n${'1\n'.repeat(3_000_000)}` })
+  const program = `
+    const { applyPatch, replaceInFile } = require('@pi/natives/coding-agent')
+    const [, cwd, patch] = process.argv
+    const replace = (oldText) => replaceInFile({ cwd, path: 'f', oldText, newText: 'x', tolerant: true })
+    for (const edit of [applyPatch({ cwd, patch }), replace('\\tb'), replace('b')]) {
+      edit.then(() => console.log('done'), (error) => console.log(error.code))
+    }`
+  const args = ['--max-old-space-size=64', '-e', program, '--', tree.root, HEAD + HUNK]
+  const output = execFileSync(process.execPath, args, { cwd: projectRoot, encoding: 'utf8' })
+  assert.equal(output, 'ERR_LIMIT_EXCEEDED\nERR_LIMIT_EXCEEDED\ndone\n')
 })
 
 test('a large patch without line numbers applies, and the event loop goes on meanwhile', async () => {

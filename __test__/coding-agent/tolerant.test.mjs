@@ -49,6 +49,8 @@ const LANDS = {
     '#define A\t2 /* a */\n',
   ],
   'lost trailing spaces': ['a  \n \t\nb\t\nc\n', [' a', ' ', '-b', '+x', ' c'], 'a  \n \t\nx\nc\n'],
+  'a lost space on a blank line': ['a\n \nb\n', [' a', ' ', '-b', '+x'], 'a\n \nx\n'],
+  'spaces for tabs on a new blank line': ['\ta\n', ['     a', '+    ', '+    b'], '\ta\n\t\n\tb\n'],
   'trailing spaces too many': ['a\nb\n', [' a ', '-b  ', '+x'], 'a\nx\n'],
   'straight for curly quotes': [
     '“it’s”\nsay “hi” now\n',
@@ -127,6 +129,7 @@ for (const [name, before, oldText, newText, after] of [
   ['from a line end to a line end', 'a \n\tb\n\tc\n', '\n    b\n', '\n', 'a \n\tc\n'],
   ['up to the indentation of a line', '\ta\n\tb\n', '    a\n    ', '    x\n    y\n    ', '\tx\n\ty\n\tb\n'],
   ['with spaces at its edges', 'a\u00a0“b” c\n', ' "b" ', '-', 'a-c\n'],
+  ['with a last line end that the file lacks', 'a\nb', 'a\nb\n', 'a\nx\n', 'a\nx'],
   ['that is deleted', 'a\n\tb\nc\n', '    b\n', '', 'a\nc\n'],
   ['that stays the same', '\t“a”\n', '    "a"', '    "a"', '\t“a”\n'],
 ]) {
@@ -137,6 +140,18 @@ for (const [name, before, oldText, newText, after] of [
     assert.equal(textOf(tree, 'f'), after)
   })
 }
+
+test('replaceInFile says when the old text has line numbers', () => {
+  const tree = makeTree({ f: 'a\nb\n' })
+  const edit = () => replaceInFile({ cwd: tree.root, path: 'f', oldText: '1:a\n2:b\n', newText: 'x', tolerant: true })
+  return assertRefused(tree, edit, { code: 'ERR_NO_MATCH', message: /Leave out the line numbers/ })
+})
+
+test('a line that a hunk types again loses its trailing spaces', async () => {
+  const tree = makeTree({ f: '“a” \nb\n' })
+  await applyPatch({ cwd: tree.root, patch: patchOf('f', ['-"a"', '-b', '+"a"', '+x']), tolerant: true })
+  assert.equal(textOf(tree, 'f'), '“a”\nx\n')
+})
 
 test('applyPatch says which files matched loosely', async () => {
   const tree = makeTree({ f: 'a\n', g: '\ta\n' })

@@ -16,9 +16,9 @@ function loseSign(lines, random) {
   )
   if (at === undefined) return undefined
   const rest = lines[at].slice(1)
-  // Without line counts, an empty line is context and `+x` is an added line, whatever they were before.
+  // Without line counts, a blank line is context and `+x` is an added line, whatever they were before.
   const isStillWhole = rest[0] === lines[at][0] && rest[0] !== ' '
-  if (isStillWhole || (isBeginPatch(lines) && /^(?:$|[+-])/.test(rest) && lines[at][0] !== ' ')) return undefined
+  if (isStillWhole || (isBeginPatch(lines) && /^(?: *$|[+-])/.test(rest) && lines[at][0] !== ' ')) return undefined
   return lines.with(at, rest)
 }
 

@@ -9,9 +9,15 @@ function hunksOf({ before = '', after = '' }, context = CONTEXT) {
   return structuredPatch('', '', before, after, '', '', { context }).hunks
 }
 
-/** New lines drift only beside old lines whose indentation does. Otherwise the hunk asks for them as they stand. */
+/**
+ * The lines of a hunk with drift, except where that would ask for another change. A removed line does not drift into
+ * the very line that replaces it, and added lines drift only beside old lines whose indentation does.
+ */
 function sent(lines, send) {
-  const drifted = lines.map((line) => line[0] + send(line.slice(1), line[0]))
+  const spelled = (line) => send(line.slice(1), line[0])
+  const added = new Set(lines.filter((line) => line[0] === '+').map(spelled))
+  const hidesChange = (line) => line[0] === '-' && added.has(spelled(line)) && !lines.includes(`+${line.slice(1)}`)
+  const drifted = lines.map((line) => (hidesChange(line) ? line : line[0] + spelled(line)))
   const indentation = (line) => /^.\s*/.exec(line)[0]
   const differs = (line, index) =>
     line[0] !== '+' && line.slice(1).trim() && indentation(line) !== indentation(drifted[index])

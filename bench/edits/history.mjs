@@ -17,21 +17,31 @@ const REGULAR_FILE = /^(?:100644|000000)$/
  */
 
 /**
- * The newest `count` commits that change text files. `gitDiff` is what git prints for those files.
+ * The newest commits that change text files. `gitDiff` is what git prints for those files. With `fileByFile`, which
+ * suits the large step from one release to the next, each edited file counts as a commit of its own.
  * @returns {Generator<{ id: string, files: FileChange[], gitDiff: string }>}
  */
-export function* commitsOf(repository, count) {
+export function* commitsOf(repository, count, { fileByFile = false } = {}) {
   const git = (...args) =>
     execFileSync('git', ['--literal-pathspecs', ...args], { cwd: repository, maxBuffer: 2 ** 30 })
   let left = count
   for (const id of git('rev-list', '--no-merges', 'HEAD').toString().trim().split('\n')) {
-    const files = []
-    for (const file of changedFiles(git, id)) if (files.push(file) === MOST_FILES) break
-    if (files.length === 0) continue
-    const paths = files.flatMap(({ from, to }) => [from, to]).filter(Boolean)
-    yield { id, files, gitDiff: git('diff-tree', '-p', '-M', '--no-commit-id', id, '--', ...paths).toString() }
-    if (--left === 0) return
+    for (const files of (fileByFile ? eachEditedFile : firstFiles)(changedFiles(git, id))) {
+      const paths = files.flatMap(({ from, to }) => [from, to]).filter(Boolean)
+      yield { id, files, gitDiff: git('diff-tree', '-p', '-M', '--no-commit-id', id, '--', ...paths).toString() }
+      if (--left === 0) return
+    }
   }
+}
+
+function* firstFiles(changes) {
+  const files = []
+  for (const file of changes) if (files.push(file) === MOST_FILES) break
+  if (files.length > 0) yield files
+}
+
+function* eachEditedFile(changes) {
+  for (const file of changes) if (file.from === file.to) yield [file]
 }
 
 function* changedFiles(git, id) {

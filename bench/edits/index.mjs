@@ -1,7 +1,11 @@
-// Replays a repository's commits through the edit functions: as they are, with a model's drift, and damaged.
-// Usage: node bench/edits/index.mjs [repository] [--commits <count>] [--seed <number>] [--verbose]
-// The exit status is 1 if any edit left wrong content.
+// Replays real changes through the edit functions: as they are, with a model's drift, and damaged.
+// Usage: npm run bench:edits -- [SOURCE...] [--commits <most for each source>] [--seed <number>] [--verbose]
+// A source is a git repository (default: this one), or releases of an npm package, such as jquery@3.5.0,3.6.0.
+// The exit status is 1 if any edit left wrong content, or if under 98% of the sound ones landed.
 
+import { existsSync, mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { seededRandom } from '../../__test__/support/random.mjs'
@@ -10,17 +14,20 @@ import { DAMAGES, damaged } from './damage.mjs'
 import { DRIFTS, saved } from './drift.mjs'
 import { beginPatch, plainDiff, replacements } from './formats.mjs'
 import { commitsOf } from './history.mjs'
+import { commitReleases } from './releases.mjs'
 import { trial } from './trial.mjs'
+
+const LEAST_SHARE_LANDED = 0.98
 
 const { values: flags, positionals } = parseArgs({
   options: {
-    commits: { type: 'string', default: '100' },
+    commits: { type: 'string', default: '200' },
     seed: { type: 'string', default: '1' },
     verbose: { type: 'boolean' },
   },
   allowPositionals: true,
 })
-const repository = positionals[0] ?? fileURLToPath(new URL('../..', import.meta.url))
+const sources = positionals.length > 0 ? positionals : [fileURLToPath(new URL('../..', import.meta.url))]
 const random = seededRandom(Number(flags.seed))
 const tables = { sound: new Map(), damaged: new Map() }
 
@@ -79,12 +86,27 @@ function print(table, column) {
     const count = intended + refused + wrong
     console.log(`| ${row} | ${count} | ${((100 * intended) / count).toFixed(1)}% | ${refused} | ${wrong} |`)
   }
-  if (total.wrong > 0) process.exitCode = 1
+  return total
 }
 
-for (const commit of commitsOf(repository, Number(flags.commits))) {
-  await replaySound(commit)
-  await replayDamaged(commit)
+function* commitsIn(source) {
+  const count = Number(flags.commits)
+  if (existsSync(source)) return yield* commitsOf(source, count)
+  const folder = mkdtempSync(join(tmpdir(), 'pi-natives-releases-'))
+  try {
+    commitReleases(source, folder)
+    yield* commitsOf(folder, count, { fileByFile: true })
+  } finally {
+    rmSync(folder, { recursive: true })
+  }
 }
-print(tables.sound, 'drift')
-print(tables.damaged, 'damage')
+
+for (const source of sources) {
+  for (const commit of commitsIn(source)) {
+    await replaySound(commit)
+    await replayDamaged(commit)
+  }
+}
+const [sound, broken] = [print(tables.sound, 'drift'), print(tables.damaged, 'damage')]
+const shareLanded = sound.intended / (sound.intended + sound.refused)
+if (sound.wrong + broken.wrong > 0 || !(shareLanded >= LEAST_SHARE_LANDED)) process.exitCode = 1

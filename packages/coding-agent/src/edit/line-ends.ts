@@ -30,7 +30,7 @@ export class LineEnds {
   }
 
   toLf(text: string): string {
-    return text.replace(this.#pattern, '\n')
+    return text.includes('\r') ? text.replace(this.#pattern, '\n') : text
   }
 
   split(text: string): Iterable<Line> {

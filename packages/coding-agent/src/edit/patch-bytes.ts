@@ -3,10 +3,11 @@
 import { failure } from '../errors.js'
 import type { Place } from '../workspace/workspace.js'
 import { applyBinaryPatch, hasId } from './binary-patch.js'
+import { expectRoomForLines } from './heap.js'
 import { applyHunks } from './hunks/apply.js'
 import { hasStrayBytes } from './lossless-utf8.js'
-import { type FilePatch, type HunkLine, invalid, quote } from './parse/file-patch.js'
-import { BOM, decodeAs, decodeFile, encodeEdit, expectFaithful } from './text-file.js'
+import { type FilePatch, type Hunk, type HunkLine, invalid, quote } from './parse/file-patch.js'
+import { BOM, decodeAs, decodeFile, encodeEdit, expectRoundTrip } from './text-file.js'
 
 export interface PatchSettings {
   encoding: string | undefined
@@ -30,8 +31,9 @@ export async function patchBytes(
   // Such a patch is in the encoding of the file, so its bytes are matched and written as they are.
   const isRaw = isBytes && (isOriginal || lines.some(({ body }) => hasStrayBytes(body)))
   const file = isRaw ? decodeAs('utf-8', bytes) : await decodeFile(origin, bytes, encoding)
+  expectRoomForLines(file.text, from)
   const replacementLines = isBytes ? [] : lines.filter(({ body }) => body.includes('\ufffd'))
-  if (replacementLines.length > 0) expectFaithful(file, from)
+  if (replacementLines.length > 0) expectRoundTrip(file, from)
   const undecoded = patch.format === 'unified' && !file.text.includes('\ufffd') ? replacementLines[0] : undefined
   if (undecoded && undecoded.sign !== '+') throw decodingError(undecoded, from)
 
@@ -43,15 +45,20 @@ export async function patchBytes(
   if (undecoded && !(ids && file.encoding === 'utf-8' && hasId(encode(), ids.new))) throw decodingError(undecoded, from)
   const result = encode()
 
-  // A hash that differs proves nothing alone, since people edit and filter patches. With wrong counts, it shows damage.
-  const isMended = hunks.some(({ isCounted }) => !isCounted)
-  const isIntended = isMended && ids !== undefined && hasId(result, ids.new)
+  // A hash that differs proves nothing alone, since people edit and filter patches. It only confirms other evidence.
+  const evidence = evidenceOfDamage(hunks)
+  const isIntended = evidence !== undefined && ids !== undefined && hasId(result, ids.new)
   if (patched.suspectedCut && !isIntended) throw patched.suspectedCut
-  if (isMended && isOriginal && bytes.length > 0 && !isIntended) {
-    const evidence = `its line counts for ${from} are wrong, and the result is not the one that its "index" line names`
-    throw invalid(`${evidence}, so a line may be lost. Send it whole or, if you edited it, correct the counts`)
+  if (evidence && isOriginal && bytes.length > 0 && !isIntended) {
+    const problem = `${evidence}, and ${from} would not be what its "index" line names, so text may be lost`
+    throw invalid(`${problem}. Send it whole or, if you edited it, remove that line`)
   }
   return { bytes: result, isLoose: patched.isLoose }
+}
+
+function evidenceOfDamage(hunks: Hunk[]): string | undefined {
+  if (hunks.some(({ isCounted }) => !isCounted)) return 'its line counts are wrong'
+  return hunks.at(-1)?.endsInsideLine ? 'its last line has no line end' : undefined
 }
 
 function decodingError({ sign, body, at }: HunkLine, name: string): Error {

@@ -4,10 +4,11 @@ import type { EncodingOption, WorkspaceOptions } from '../options.js'
 import { mutate } from '../workspace/mutate.js'
 import { readBytes } from '../workspace/read.js'
 import { closestLines, listLines, MOST_LISTED_LINES } from './closest-lines.js'
+import { expectRoomForLines } from './heap.js'
 import { LineEnds } from './line-ends.js'
 import { findLoosely, replaceLoosely } from './loose/replace.js'
 import { forEachPaced } from './pace.js'
-import { decodeFile, encodeEdit, expectFaithful, expectWellFormed, lineIndexAt, withoutBom } from './text-file.js'
+import { decodeFile, encodeEdit, expectRoundTrip, expectWellFormed, lineIndexAt, withoutBom } from './text-file.js'
 
 export interface ReplaceInFileOptions extends WorkspaceOptions, EncodingOption {
   path: string
@@ -54,13 +55,14 @@ export async function replaceInFile(options: ReplaceInFileOptions): Promise<Repl
     const { name } = place
     const bytes = await readBytes(place)
     const file = await decodeFile(place, bytes, encoding)
-    if (oldText.includes('\ufffd') || newText.includes('\ufffd')) expectFaithful(file, name)
+    if (oldText.includes('\ufffd') || newText.includes('\ufffd')) expectRoundTrip(file, name)
     const ends = new LineEnds(file.text)
     const text = ends.toLf(file.text)
     // Text that was read with another tool may begin with the file's BOM.
     const wanted = ends.toLf(file.hasBom ? withoutBom(oldText) : oldText)
 
     const exact = exactReplacement(text, wanted, newText, all, name)
+    if (!exact) expectRoomForLines(text, name)
     const replacement = exact ?? (tolerant ? await looseReplacement(text, wanted, ends.toLf(newText), name) : undefined)
     if (!replacement) throw await noMatch(text, wanted, name)
 
@@ -88,7 +90,8 @@ function exactReplacement(text: string, wanted: string, newText: string, all: bo
 }
 
 async function looseReplacement(text: string, wanted: string, newText: string, name: string) {
-  const lines = text.split('\n')
+  // A model cannot see that a file lacks its last line end, so it may copy the last line with one.
+  const lines = (text.endsWith('\n') ? text : `${text}\n`).split('\n')
   const matches = await findLoosely(lines, wanted.split('\n'), MOST_LISTED_LINES + 1)
   if (matches.length > 1) {
     const message =
@@ -100,7 +103,9 @@ async function looseReplacement(text: string, wanted: string, newText: string, n
   const { match, replacement } = replaceLoosely(lines, matches[0], newText.split('\n'))
   const start = lines.slice(0, match.line).reduce((sum, line) => sum + line.length + 1, match.column)
   const { length } = match.pairs.map(({ actual }) => actual).join('\n')
-  return { starts: [start], length, newText: replacement.join('\n') }
+  const fresh = replacement.join('\n')
+  if (start + length <= text.length) return { starts: [start], length, newText: fresh }
+  return { starts: [start], length: length - 1, newText: fresh.replace(/\n$/, '') }
 }
 
 /** Makes the replacement in the text that has the file's own line ends, and gives the new text those ends. */
@@ -108,9 +113,12 @@ async function splice(text: string, ends: LineEnds, { starts, length, newText }:
   let position = 0
   let lfPosition = 0
   let nextLf = text.indexOf('\n')
+  let nextCrlf = text.indexOf('\r\n')
   const takeUpTo = (lfOffset: number) => {
     const from = position
-    for (; lfPosition < lfOffset; lfPosition++) position += text.startsWith('\r\n', position) ? 2 : 1
+    position += lfOffset - lfPosition
+    lfPosition = lfOffset
+    for (; nextCrlf >= 0 && nextCrlf < position; nextCrlf = text.indexOf('\r\n', nextCrlf + 2)) position++
     return text.slice(from, position)
   }
   const endOfThisLine = () => {
@@ -131,7 +139,16 @@ async function noMatch(text: string, wanted: string, name: string): Promise<Erro
   let hint = 'Read the file again, and copy the text exactly.'
   if (squeezed(wanted) && squeezed(text).includes(squeezed(wanted))) hint = 'It is there with other whitespace.'
   else if (text.normalize().includes(wanted.normalize())) hint = 'It is there with its accents composed differently.'
+  else if (hasLineNumbers(wanted)) hint = 'Leave out the line numbers.'
   const { difference, excerpt } = await closestLines(text.split('\n'), wanted.split('\n'), 0, true)
   const detail = difference && excerpt ? `: ${difference}` : ''
   return failure('ERR_NO_MATCH', `oldText was not found in ${name}${detail}. ${hint}${excerpt}`, name)
+}
+
+/** Whether each line starts as those of `read_file`, `grep -n` or `cat -n` do. */
+function hasLineNumbers(text: string): boolean {
+  return text
+    .trimEnd()
+    .split('\n')
+    .every((line) => /^ *\d+[:\t|→]/.test(line))
 }

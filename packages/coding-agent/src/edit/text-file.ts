@@ -15,7 +15,7 @@ export interface TextFile {
   encoding: string
   hasBom: boolean
   /** Whether the file is valid in its encoding, so that the text that a reader is shown stands for every byte. */
-  isFaithful: boolean
+  roundTrips: boolean
 }
 
 /** Decodes the bytes of the file at `place` as `grep` and `readText` do, so that what a model saw there matches. */
@@ -28,13 +28,13 @@ export async function decodeFile({ name }: Place, bytes: Buffer, given?: string)
 
 export function decodeAs(encoding: string, bytes: Buffer): TextFile {
   const whole = encoding === 'utf-8' ? decodeLosslessly(bytes) : decodeText(bytes, encoding)
-  const isFaithful = encoding === 'utf-8' ? isUtf8(bytes) : encodeText(whole, encoding).equals(bytes)
-  return { text: withoutBom(whole), encoding, hasBom: whole.startsWith(BOM), isFaithful }
+  const roundTrips = encoding === 'utf-8' ? isUtf8(bytes) : encodeText(whole, encoding).equals(bytes)
+  return { text: withoutBom(whole), encoding, hasBom: whole.startsWith(BOM), roundTrips }
 }
 
 /** For an edit that holds U+FFFD, which a reader is shown in place of invalid bytes, and which would overwrite them. */
-export function expectFaithful(file: TextFile, name: string): TextFile {
-  if (file.isFaithful) return file
+export function expectRoundTrip(file: TextFile, name: string): TextFile {
+  if (file.roundTrips) return file
   const damage = file.text.search(/[\ufffd\p{Cs}]/u)
   const where = damage < 0 ? '' : ` (first on line ${lineIndexAt(file.text, damage) + 1})`
   const message =
@@ -58,7 +58,7 @@ export function encodeFile(text: string, file: Pick<TextFile, 'encoding' | 'hasB
 /** Encodes `text`, an edited `file.text`. Bytes of `original` that are not valid stay, unless the edit touches them. */
 export function encodeEdit(text: string, file: TextFile, original: Buffer, name: string): Buffer {
   if (file.encoding === 'utf-8') return encodeLosslessly(withBomOf(file, text))
-  if (file.isFaithful) return encodeWhole(withBomOf(file, text), file.encoding, name)
+  if (file.roundTrips) return encodeWhole(withBomOf(file, text), file.encoding, name)
 
   // Code pages have invalid bytes, and some have two codes for one character. Only the changed lines are encoded anew.
   const [before, after] = [file.text.split('\n'), text.split('\n')]
@@ -72,7 +72,7 @@ export function encodeEdit(text: string, file: TextFile, original: Buffer, name:
 
   const middleOf = (lines: string[]) => lines.slice(head, lines.length - tail).join('\n')
   const isIntact = encodeText(middleOf(before), file.encoding).equals(original.subarray(start, end))
-  if (!isIntact || file.encoding.startsWith('utf-16')) expectFaithful(file, name)
+  if (!isIntact || file.encoding.startsWith('utf-16')) expectRoundTrip(file, name)
   const middle = encodeWhole(middleOf(after), file.encoding, name)
   return Buffer.concat([original.subarray(0, start), middle, original.subarray(end)])
 }
@@ -98,5 +98,7 @@ export function withoutBom(text: string): string {
 }
 
 export function lineIndexAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length - 1
+  let index = 0
+  for (const _ of text.slice(0, offset).matchAll(/\r\n?|\n/g)) index++
+  return index
 }

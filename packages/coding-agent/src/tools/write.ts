@@ -1,5 +1,5 @@
 import { LineEnds } from '../edit/line-ends.js'
-import { decodeFile, encodeFile, expectFaithful, type TextFile } from '../edit/text-file.js'
+import { decodeFile, encodeFile, expectRoundTrip, type TextFile } from '../edit/text-file.js'
 import { failure, hasCode } from '../errors.js'
 import * as expect from '../expect.js'
 import type { EncodingOption, WorkspaceOptions } from '../options.js'
@@ -22,7 +22,7 @@ export interface WriteFileResult {
   bytes: number
 }
 
-const NEW_FILE: TextFile = { text: '', encoding: 'utf-8', hasBom: false, isFaithful: true }
+const NEW_FILE: TextFile = { text: '', encoding: 'utf-8', hasBom: false, roundTrips: true }
 
 /** Creates or replaces a file, and makes its parent folders. */
 export async function writeFile(options: WriteFileOptions): Promise<WriteFileResult> {
@@ -47,7 +47,7 @@ export async function writeFile(options: WriteFileOptions): Promise<WriteFileRes
 async function encodeLikeFile(place: Place, content: string, encoding: string | undefined): Promise<Buffer> {
   const file = place.stats ? await decodeFile(place, await readBytes(place), encoding).catch(ifBinary) : NEW_FILE
   // U+FFFD in the content is likely a copy of bytes that could not be decoded, and writing it would destroy them.
-  if (content.includes('\ufffd')) expectFaithful(file, place.name)
+  if (content.includes('\ufffd')) expectRoundTrip(file, place.name)
   return encodeFile(new LineEnds(file.text).adapt(file.text, content), file, place.name)
 }
 

@@ -6,11 +6,12 @@
  */
 
 import { type Line, LineEnds, splitLines } from '../line-ends.js'
+import { trailingSpacesOf } from '../loose/fold.js'
 import { Indenter, type LinePair } from '../loose/indentation.js'
 import { rewriteLines } from '../loose/rewrite.js'
 import { forEachPaced, mapPaced, pause } from '../pace.js'
 import type { FilePatch, HunkLine } from '../parse/file-patch.js'
-import { checkForCut, expectNoLostSign } from './damage.js'
+import { checkForCut, expectListIsProse, expectNoLostSign } from './damage.js'
 import { type Placement, placeHunks } from './place.js'
 
 export interface HunkOptions {
@@ -47,10 +48,11 @@ export async function applyHunks(text: string, patch: FilePatch, options: HunkOp
   let suspectedCut: Error | undefined
   let done = 0
   // A patch that is silent about a missing final line end leaves it missing, whichever line is last now.
-  let keepsOpenEnd = lines.at(-1)?.end === ''
+  let omitsLastEnd = lines.at(-1)?.end === ''
   for (const placement of placements) {
     const { hunk, start } = placement
     expectNoLostSign(placement, bodies)
+    expectListIsProse(placement, bodies)
     suspectedCut ??= checkForCut(placement, bodies)
 
     const found = lines.slice(start, start + hunk.old.length)
@@ -62,12 +64,12 @@ export async function applyHunks(text: string, patch: FilePatch, options: HunkOp
     const result = newSide(hunkLines, found, keepsOwnEnds, nearbyEnd)
     // The hunk before this one has already written the context that they share.
     pieces.push(lines.slice(done, Math.max(start, done)), result.slice(Math.max(done - start, 0)))
-    if (hunk.lines.some(({ end }) => end === '')) keepsOpenEnd = result.at(-1)?.end === ''
+    if (hunk.lines.some(({ end }) => end === '')) omitsLastEnd = result.at(-1)?.end === ''
     done = start + found.length
     await pause()
   }
   pieces.push(lines.slice(done))
-  return { text: await join(pieces, ends.usual ?? '\n', keepsOpenEnd), isLoose: loose.length > 0, suspectedCut }
+  return { text: await join(pieces, ends.usual ?? '\n', omitsLastEnd), isLoose: loose.length > 0, suspectedCut }
 }
 
 function pairsOf({ hunk, start }: Placement, lines: string[]): LinePair[] {
@@ -98,7 +100,14 @@ function inFileStyle(hunkLines: HunkLine[], pairs: LinePair[], indenter: Indente
     else if (run.length > 0) rewritten.push(rewriteLines(removed, run, from, reindent))
   }
   const bodies = rewritten.flat().values()
-  return hunkLines.map((line) => (line.sign === '+' ? { ...line, body: bodies.next().value as string } : line))
+  return hunkLines.map((line) =>
+    line.sign === '+' ? { ...line, body: withEndingOf(line.body, bodies.next().value as string) } : line,
+  )
+}
+
+/** An added line has the trailing spaces that were sent: to remove them is a common reason to type a line again. */
+function withEndingOf(sent: string, rewritten: string): string {
+  return sent !== '' && sent.trim() === '' ? rewritten : rewritten.trimEnd() + trailingSpacesOf(sent)
 }
 
 /**
@@ -125,12 +134,12 @@ function newSide(hunkLines: HunkLine[], found: Line[], keepsOwnEnds: boolean, ne
   return result
 }
 
-async function join(pieces: Line[][], usualEnd: string, keepsOpenEnd: boolean): Promise<string> {
+async function join(pieces: Line[][], usualEnd: string, omitsLastEnd: boolean): Promise<string> {
   const parts: string[] = []
   for (const piece of pieces) {
     await forEachPaced(piece, ({ body, end }) => parts.push(body, end || usualEnd))
     await pause()
   }
-  if (keepsOpenEnd) parts.pop()
+  if (omitsLastEnd) parts.pop()
   return parts.join('')
 }

@@ -1,7 +1,17 @@
 /** Looks for the damage to a hunk that shows only beside the file: a lost sign, or a cut. */
 
-import { indentationOf } from '../loose/fold.js'
-import { contextOf, cutOff, type HunkLine, invalidLine, SIGN_ADVICE } from '../parse/file-patch.js'
+import { fold, indentationOf } from '../loose/fold.js'
+import {
+  contextOf,
+  cutOff,
+  type Hunk,
+  type HunkLine,
+  invalidLine,
+  isChange,
+  proseOrChange,
+  SIGN_ADVICE,
+} from '../parse/file-patch.js'
+import { skipBlank } from '../parse/unified-lines.js'
 import type { Placement } from './place.js'
 
 /** What `diff -u` and git print. */
@@ -20,20 +30,34 @@ export function expectNoLostSign({ hunk, start, isLoose }: Placement, lines: str
   ]
   let suspect = ends.find(([line, neighbour]) => line?.sign === '+' && `+${line.body}` === neighbour)?.[0]
 
-  // An indented line reads as context with one space too few, which only a loose match lets through.
-  if (isLoose) {
-    const offByOne = hunk.old.filter(({ body }, offset) => differsByOddSpaces(body, lines[start + offset] as string))
-    // A removed line has its sign, so it shows that the whole hunk is indented in this way.
-    if (offByOne.every(({ sign }) => sign === ' ')) suspect ??= offByOne[0]
-  }
+  if (isLoose) suspect ??= contextWithLostSign(hunk, lines.slice(start, start + hunk.old.length))
   if (suspect) throw invalidLine(suspect.sign + suspect.body, suspect.at, `may have lost its sign. ${SIGN_ADVICE}`)
+}
+
+/** An indented line without its sign reads as context with one space too few, which only a loose match lets through. */
+function contextWithLostSign({ old }: Hunk, found: string[]): HunkLine | undefined {
+  const offByOne = old.filter(({ body }, offset) => differsByOddSpaces(body, found[offset] as string))
+  // A removed line has its sign, so it shows that the whole hunk is indented in this way.
+  if (offByOne.some(isChange)) return undefined
+  // Some models write no space before any context line. Their removed lines show that the other signs are there.
+  const context = old.filter((line) => !isChange(line) && line.body.trim() !== '')
+  const isHabit = offByOne.length > 1 && offByOne.length === context.length && old.some(isChange)
+  return isHabit ? undefined : offByOne[0]
 }
 
 /** Tabs are left out, since they stand for an even number of spaces. */
 function differsByOddSpaces(sent: string, actual: string): boolean {
-  if (sent.trim() === '') return ` ${sent}` === actual
+  if (sent.trim() === '') return false
   const spaces = (line: string) => indentationOf(line).replaceAll('\t', '').length
   return (spaces(sent) - spaces(actual)) % 2 !== 0
+}
+
+/** `- item` after a hunk and a blank line would remove ` item`, if the counts were too low and the file had that line. */
+export function expectListIsProse({ hunk, start }: Placement, lines: string[]): void {
+  const { listItem } = hunk
+  if (!listItem) return
+  const next = fold(lines[skipBlank(lines, start + hunk.old.length)] ?? '')
+  if ([listItem.body, `-${listItem.body}`].some((text) => fold(text) === next)) throw proseOrChange(listItem)
 }
 
 /**

@@ -59,14 +59,3 @@ function addChild(parent: Node, line: string): Node {
   parent.children.set(line, child)
   return child
 }
-
-/** The index of the first of the ascending `values` that is at least `least`, or their length if there is none. */
-export function lowerBound(values: number[], least: number): number {
-  let [low, high] = [0, values.length]
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    if ((values[middle] as number) < least) low = middle + 1
-    else high = middle
-  }
-  return low
-}

@@ -1,8 +1,8 @@
 /** Finds the part of a file that the headings of a hunk name: `@@ class Cart`, then `@@ def total(self):`. */
 
+import { lowerBound, partitionPoint } from '../binary-search.js'
 import { fold, indentationOf } from '../loose/fold.js'
 import { forEachPaced } from '../pace.js'
-import { lowerBound } from './find-sequences.js'
 
 /** A heading's line, and the lines that it governs. */
 export interface Block {
@@ -20,7 +20,10 @@ export class Headings {
   /** The lines that each folded line, and each word, is found on. */
   readonly #byText = new Map<string, number[]>()
   readonly #byWord = new Map<string, number[]>()
+  // Many hunks may share a heading, or a kind of heading, so each of these is worked out once.
   readonly #blocks = new Map<string, Block[]>()
+  readonly #found = new Map<string, Block[]>()
+  readonly #blockEnds = new Map<string, number[]>()
 
   private constructor(lines: string[]) {
     this.#lines = lines
@@ -36,21 +39,25 @@ export class Headings {
     return headings
   }
 
-  /** The blocks of the last heading that lie in those of the headings before it. Empty if a heading is not there. */
+  /**
+   * The blocks of the last heading that lie in those of the headings before it. Empty if a heading is not there. Both
+   * their starts and their ends ascend: a block that is nested in another takes the end of that one.
+   */
   find(headings: string[]): Block[] {
-    let outer: Block[] | undefined
-    for (const heading of headings) {
-      const blocks = this.#blocksOf(fold(heading))
-      outer = outer ? within(outer, blocks) : blocks
-    }
-    return outer ?? []
+    return memoize(this.#found, headings.join('\n'), () => {
+      const blocks = headings.map((heading) => this.#blocksOf(fold(heading))).reduce(within)
+      let furthest = 0
+      return blocks.map(({ start, end }) => {
+        furthest = Math.max(furthest, end)
+        return { start, end: furthest }
+      })
+    })
   }
 
   #blocksOf(heading: string): Block[] {
-    let blocks = this.#blocks.get(heading)
-    blocks ??= (this.#byText.get(heading) ?? this.#linesWith(heading)).map((start) => this.#blockAt(start))
-    this.#blocks.set(heading, blocks)
-    return blocks
+    return memoize(this.#blocks, heading, () =>
+      (this.#byText.get(heading) ?? this.#linesWith(heading)).map((start) => this.#blockAt(start)),
+    )
   }
 
   /** A heading is often a part of its line: `class Cart` for `export class Cart extends Base {`. */
@@ -72,26 +79,24 @@ export class Headings {
     const heading = this.#lines[start] as string
     const depth = indentationOf(heading).length
     const mark = /^[#[]/.exec(heading.slice(depth))?.[0]
-    const isSibling = (line: string) => {
+    // In C, `out:` stands at the margin inside a function. In YAML and Python, it starts a block.
+    const hasGotoLabels = /[(){]/.test(heading) && !heading.trimEnd().endsWith(':')
+    const endsBlock = (line: string) => {
       const text = line.trimStart()
       if (line.length - text.length > depth) return false
-      return mark ? text.startsWith(mark) : /^[\p{L}_@"'<.]/u.test(text) && !isGotoLabel(text, heading)
+      return mark ? text.startsWith(mark) : /^[\p{L}_@"'<.]/u.test(text) && !(hasGotoLabels && /^\w+:$/.test(text))
     }
-    let end = start + 1
-    while (end < this.#lines.length && !isSibling(this.#lines[end] as string)) end++
-    return { start, end }
+    const ends = memoize(this.#blockEnds, `${depth} ${mark} ${hasGotoLabels}`, () =>
+      [...this.#lines.keys()].filter((index) => endsBlock(this.#lines[index] as string)),
+    )
+    return { start, end: ends[lowerBound(ends, start + 1)] ?? this.#lines.length }
   }
-}
-
-/** In C, `out:` stands at the margin inside a function. In YAML and Python, it starts a block. */
-function isGotoLabel(text: string, heading: string): boolean {
-  return /^\w+:$/.test(text) && /[(){]/.test(heading) && !heading.trimEnd().endsWith(':')
 }
 
 /** The `inner` blocks that start inside an `outer` one. Failing that, those that start anywhere after the first. */
 function within(outer: Block[], inner: Block[]): Block[] {
-  const starts = inner.map(({ start }) => start)
-  const between = (start: number, end: number) => inner.slice(lowerBound(starts, start + 1), lowerBound(starts, end))
+  const countBefore = (line: number) => partitionPoint(inner, ({ start }) => start < line)
+  const between = (start: number, end: number) => inner.slice(countBefore(start + 1), countBefore(end))
   const inside = outer.flatMap(({ start, end }) => between(start, end))
   if (inside.length > 0 || !outer[0]) return [...new Set(inside)].sort((left, right) => left.start - right.start)
   return between(outer[0].start, Infinity)
@@ -101,4 +106,10 @@ function append(index: Map<string, number[]>, key: string, line: number): void {
   const lines = index.get(key)
   if (!lines) index.set(key, [line])
   else if (lines.at(-1) !== line) lines.push(line)
+}
+
+function memoize<Value>(known: Map<string, Value>, key: string, compute: () => Value): Value {
+  const value = known.get(key) ?? compute()
+  known.set(key, value)
+  return value
 }

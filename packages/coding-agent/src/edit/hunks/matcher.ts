@@ -1,9 +1,10 @@
 /** Lists the places where a file has the old lines of a hunk. Which of them is meant is decided in `place.ts`. */
 
+import { lowerBound, partitionPoint } from '../binary-search.js'
 import { fold, hasSameSpacing } from '../loose/fold.js'
 import { mapPaced } from '../pace.js'
 import { contextOf, type Hunk } from '../parse/file-patch.js'
-import { findSequences, lowerBound } from './find-sequences.js'
+import { findSequences } from './find-sequences.js'
 import { type Block, Headings } from './headings.js'
 
 export interface Matches {
@@ -76,10 +77,8 @@ export class HunkMatcher {
     for (const ranges of [blocks, blocks.slice(0, 1).map(({ start }) => ({ start, end: Infinity }))]) {
       for (const find of [this.exact, this.loose]) {
         const { starts, isLoose } = await find.call(this, hunk)
-        const inside = ranges.flatMap((block) =>
-          starts.slice(lowerBound(starts, earliest(block)), lowerBound(starts, block.end + 1)),
-        )
-        if (inside.length > 0) return { starts: [...new Set(inside)].sort((left, right) => left - right), isLoose }
+        const inside = startsInside(starts, ranges, earliest)
+        if (inside.length > 0) return { starts: inside, isLoose }
       }
     }
     return { starts: [], isLoose: false }
@@ -104,4 +103,17 @@ export class HunkMatcher {
     if (!endOfFile) return true
     return linesAfter <= endOfFile.blankLines && this.lines.slice(start + old.length).every((line) => !line.trim())
   }
+}
+
+/** Each list skips ahead in the other, so that the time depends on the shorter one. */
+function startsInside(starts: number[], blocks: Block[], earliest: (block: Block) => number): number[] {
+  const inside: number[] = []
+  for (let index = 0; index < starts.length; ) {
+    const start = starts[index] as number
+    const block = blocks[partitionPoint(blocks, ({ end }) => end < start)]
+    if (!block) break
+    if (start >= earliest(block)) inside.push(start)
+    index = Math.max(index + 1, lowerBound(starts, earliest(block)))
+  }
+  return inside
 }

@@ -4,10 +4,10 @@
  */
 
 import { failure } from '../../errors.js'
+import { lowerBound } from '../binary-search.js'
 import { closestLines, listLines } from '../closest-lines.js'
 import { pause } from '../pace.js'
 import { contextOf, type FilePatch, type Hunk, isChange, quote } from '../parse/file-patch.js'
-import { lowerBound } from './find-sequences.js'
 import { HunkMatcher, type Matches } from './matcher.js'
 
 export interface Placement {
@@ -91,7 +91,7 @@ class Placer {
 
   async verify(placements: Placement[]): Promise<void> {
     for (const [index, { hunk, start, isLoose }] of placements.entries()) {
-      if (isLoose && !this.#matcher.fitsLooselyAt(hunk, start)) throw await this.#misfit(hunk, start)
+      if (isLoose && !this.#matcher.fitsLooselyAt(hunk, start)) throw await this.#mismatch(hunk, start)
       const previous = placements[index - 1]
       if (previous && start < earliestAfter(previous, hunk)) {
         const other = this.#hunks.indexOf(previous.hunk) + 1
@@ -114,7 +114,7 @@ class Placer {
   async #nearest(hunk: Hunk, expected: number, least: number): Promise<Placement> {
     const matcher = this.#matcher
     if (expected >= least && matcher.fitsAt(hunk, expected)) return { hunk, start: expected, isLoose: false }
-    if (hunk.old.length === 0 && !hunk.endOfFile) throw await this.#misfit(hunk, expected)
+    if (hunk.old.length === 0 && !hunk.endOfFile) throw await this.#mismatch(hunk, expected)
 
     const { starts } = await matcher.exact(hunk)
     const next = lowerBound(starts, Math.max(expected, least))
@@ -125,7 +125,7 @@ class Placer {
       .sort((left, right) => distance(left) - distance(right))
     if (start === undefined) {
       const loose = await matcher.loose(hunk)
-      if (loose.starts.length === 0 || starts.length > 0) throw await this.#misfit(hunk, expected)
+      if (loose.starts.length === 0 || starts.length > 0) throw await this.#mismatch(hunk, expected)
       return this.#only(hunk, loose)
     }
     if (runnerUp !== undefined && distance(runnerUp) === distance(start)) throw this.#ambiguous(hunk, [start, runnerUp])
@@ -142,7 +142,7 @@ class Placer {
     const blocks = hunk.headings.length > 0 ? await matcher.blocks(hunk) : undefined
     const matches = await (blocks ? matcher.under(hunk, blocks) : matcher.best(hunk))
     if (matches.starts.length === 0 && (!blocks || (await matcher.best(hunk)).starts.length === 0)) {
-      throw await this.#misfit(hunk, blocks?.[0]?.start)
+      throw await this.#mismatch(hunk, blocks?.[0]?.start)
     }
     if (matches.starts.length === 0) {
       const headings = hunk.headings.map(quote).join(', then ')
@@ -168,7 +168,7 @@ class Placer {
 
   async #only(hunk: Hunk, { starts, isLoose }: Matches): Promise<Placement> {
     const [start, other] = starts
-    if (start === undefined) throw await this.#misfit(hunk, hunk.statedStart)
+    if (start === undefined) throw await this.#mismatch(hunk, hunk.statedStart)
     if (other !== undefined) throw this.#ambiguous(hunk, starts)
     return { hunk, start, isLoose }
   }
@@ -180,7 +180,7 @@ class Placer {
     return this.#failure(hunk, `fits in several places in ${this.#name}. ${advice}`)
   }
 
-  async #misfit(hunk: Hunk, expected = 0): Promise<Error> {
+  async #mismatch(hunk: Hunk, expected = 0): Promise<Error> {
     const { lines } = this.#matcher
     const problem = `fits nowhere in ${this.#name}`
     const wanted = hunk.old.map(({ body }) => body)

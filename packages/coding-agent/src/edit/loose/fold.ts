@@ -5,7 +5,7 @@ const DOUBLE_QUOTES = /[\u201c-\u201f\u2033\u00ab\u00bb]/g
 const DASHES = /[\u2010-\u2015\u2212]/g
 const SPACES = /[\t\p{Zs}]+/gu
 /** A word, a run of spaces, or any other character with its accents. */
-const TOKENS = /[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*|[\t\p{Zs}]+|.\p{M}*/gsu
+export const TOKENS = /[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*|[\t\p{Zs}]+|.\p{M}*/gsu
 
 /**
  * A line without indentation and trailing spaces, with plain quotes and dashes, composed accents, and one space for

@@ -62,7 +62,7 @@ export class Indenter {
     const anchors = pairs.map((pair) => (pair.sent.trim() ? indentationsOfPair(pair) : undefined))
 
     return (line, position, isReplacement) => {
-      if (line.trim() === '') return line
+      if (line === '') return line
       const sent = indentationOf(line)
       const nearby = nearestFirst(anchors, position, isReplacement)
       const twin = [...nearby, ...known].find((pair) => pair.sent === sent)

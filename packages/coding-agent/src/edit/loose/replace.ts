@@ -1,7 +1,8 @@
 /** The loose match of `replaceInFile`. Unlike a hunk, its old text may start and end in the middle of a line. */
 
-import { mapPaced } from '../pace.js'
-import { fold, hasSameSpacing, indentationOf, tokensOf, trailingSpacesOf } from './fold.js'
+import { lowerBound } from '../binary-search.js'
+import { mapPaced, pause } from '../pace.js'
+import { fold, hasSameSpacing, indentationOf, TOKENS, tokensOf, trailingSpacesOf } from './fold.js'
 import { Indenter, isMovedAsWhole, type LinePair } from './indentation.js'
 import { rewriteLines } from './rewrite.js'
 
@@ -21,14 +22,32 @@ export async function findLoosely(lines: string[], wanted: string[], most: numbe
   const haystack = folded.join('\n')
 
   const matches: LooseMatch[] = []
+  const columns = new TokenColumns()
   let [line, lineStart] = [0, 0]
   for (let at = haystack.indexOf(needle); at >= 0 && matches.length < most; at = haystack.indexOf(needle, at + 1)) {
     if (splitsToken(haystack, at) || splitsToken(haystack, at + needle.length)) continue
     while (lineStart + (folded[line] as string).length < at) lineStart += (folded[line++] as string).length + 1
-    const match = matchAt(lines, wanted, line, tokensOf(haystack.slice(lineStart, at)).length)
+    const skipped = lowerBound(await columns.of(folded[line] as string), at - lineStart)
+    const match = await matchAt(lines, wanted, { line, skipped }, columns)
     if (match) matches.push(match)
+    await pause()
   }
   return matches
+}
+
+/** Where the tokens of a line start, and where the last one ends. A minified file has many candidates in one line. */
+class TokenColumns {
+  readonly #known = new Map<string, number[]>()
+
+  async of(line: string): Promise<number[]> {
+    const known = this.#known.get(line)
+    if (known) return known
+    const indentation = indentationOf(line).length
+    const columns = await mapPaced(line.trim().matchAll(TOKENS), ({ index }) => indentation + index)
+    columns.push(indentation + line.trim().length)
+    this.#known.set(line, columns)
+    return columns
+  }
 }
 
 function splitsToken(text: string, at: number): boolean {
@@ -37,16 +56,20 @@ function splitsToken(text: string, at: number): boolean {
 }
 
 /** Maps a match in the folded text, which starts after `skipped` tokens of `line`, back to the file's own text. */
-function matchAt(lines: string[], wanted: string[], line: number, skipped: number): LooseMatch | undefined {
+async function matchAt(
+  lines: string[],
+  wanted: string[],
+  { line, skipped }: { line: number; skipped: number },
+  columns: TokenColumns,
+): Promise<LooseMatch | undefined> {
   const pairs: LinePair[] = []
   let column = 0
   for (const [index, sent] of wanted.entries()) {
     const whole = lines[line + index] as string
-    const offsetAfter = (tokens: number) =>
-      indentationOf(whole).length + tokensOf(whole.trim()).slice(0, tokens).join('').length
+    const offsetAfter = async (tokens: number) => (await columns.of(whole))[tokens] as number
     let [start, end] = [0, whole.length]
     if (index === wanted.length - 1) {
-      end = sent === '' ? 0 : offsetAfter((index === 0 ? skipped : 0) + tokensOf(sent.trim()).length)
+      end = sent === '' ? 0 : await offsetAfter((index === 0 ? skipped : 0) + tokensOf(sent.trim()).length)
       // Spaces at the edge of the old text stand for spaces in the file, or for the edge of the line.
       if (sent.trim() && trailingSpacesOf(sent) && end < whole.length) {
         if (!indentationOf(whole.slice(end))) return undefined
@@ -54,7 +77,7 @@ function matchAt(lines: string[], wanted: string[], line: number, skipped: numbe
       }
     }
     if (index === 0) {
-      start = sent === '' ? whole.length : offsetAfter(skipped)
+      start = sent === '' ? whole.length : await offsetAfter(skipped)
       if (indentationOf(sent)) {
         const spaces = trailingSpacesOf(whole.slice(0, start)).length
         const isIndentation = sent.trim() !== '' && indentationOf(sent).length > 1

@@ -1,6 +1,5 @@
 /** Parses the format that OpenAI's models are trained to write: directives between `*** Begin Patch` and `*** End Patch`. */
 
-import { posix } from 'node:path'
 import { pause } from '../pace.js'
 import {
   checkedName,
@@ -12,7 +11,7 @@ import {
   makeHunk,
   SIGN_ADVICE,
 } from './file-patch.js'
-import { NO_FILE, parseNameLine, withoutFirstFolder } from './plain-header.js'
+import { NO_FILE, parseNameLine, withoutFirstFolder, withoutGitPrefix } from './plain-header.js'
 import { parseHunkHeader, readHunkLines, statedStart } from './unified-hunk.js'
 import * as kind from './unified-lines.js'
 
@@ -22,8 +21,6 @@ const END_OF_FILE = /^\*{3} ?End of File[ *]*$/i
 /** A shell command or a string that wraps the patch may share a line with these two. */
 const BEGIN = /(?:^|["'`\s])\*{3} ?Begin Patch[\s*]*$/i
 const END = /^\*{3} ?End Patch\W*$/i
-/** `cd src && apply_patch <<'EOF'` makes the paths relative to that folder. */
-const CHANGE_FOLDER = /\bcd +(?:"([^"]+)"|'([^']+)'|([^\s;&]+)) *(?:&&|;).*\bapply_?patch\b/
 const ACTIONS = { add: 'add', update: 'modify', delete: 'delete' } as const
 
 /** `*** Begin Patch` itself does not tell the format, since models put unified diffs after it too. */
@@ -31,17 +28,15 @@ export function startsBeginPatch(line: string): boolean {
   return FILE_DIRECTIVE.test(line.trimStart())
 }
 
-export async function parseBeginPatch(patchLines: string[]): Promise<FilePatch[]> {
-  const lines = dedent(patchLines)
+export async function parseBeginPatch(lines: string[]): Promise<FilePatch[]> {
   const files: FilePatch[] = []
-  let folder = ''
   /** Whether a file's directive has come since the last `*** End Patch`. */
   let isOpen = false
   let isAfterBegin = false
   for (let at = 0; at < lines.length; ) {
     const line = lines[at] as string
     if (FILE_DIRECTIVE.test(line)) {
-      const { file, end } = await readFile(lines, at, folder)
+      const { file, end } = await readFile(lines, at)
       files.push(file)
       isOpen = true
       at = end
@@ -51,19 +46,11 @@ export async function parseBeginPatch(patchLines: string[]): Promise<FilePatch[]
     else if (BEGIN.test(line) && !isOpen) isAfterBegin = true
     else if (isOpen && line.trim() !== '') throw unexpected(lines, at)
     else if (isPatchText(lines, at, isAfterBegin)) throw invalidLine(line, at, 'belongs to no "*** Update File:" line')
-    folder = CHANGE_FOLDER.exec(line)?.slice(1).find(Boolean) ?? folder
     at++
   }
   if (isOpen || isAfterBegin)
     throw invalid('it has no "*** End Patch" line, so it may have been cut off. Send it whole')
   return files
-}
-
-/** Removes the indentation that a whole patch gets in a list item or in a program's string. */
-function dedent(lines: string[]): string[] {
-  const indentation = /^\s*/.exec(lines.find(startsBeginPatch) ?? '')?.[0]
-  if (!indentation) return lines
-  return lines.map((line) => (line.startsWith(indentation) ? line.slice(indentation.length) : line.trim() && line))
 }
 
 /** Whether a line outside any file's part asks for a change, and so cannot be skipped as prose. */
@@ -94,7 +81,7 @@ function unexpected(lines: string[], at: number): Error {
   return invalidLine(line, at, `cannot stand here. The directives are ${directives}`)
 }
 
-async function readFile(lines: string[], first: number, folder: string): Promise<{ file: FilePatch; end: number }> {
+async function readFile(lines: string[], first: number): Promise<{ file: FilePatch; end: number }> {
   const [, verb = '', name = ''] = FILE_DIRECTIVE.exec(lines[first] as string) ?? []
   const action = ACTIONS[verb.toLowerCase() as keyof typeof ACTIONS]
   const from = pathOf(name, lines, first)
@@ -121,14 +108,8 @@ async function readFile(lines: string[], first: number, folder: string): Promise
       throw unexpected(lines, Math.min(at, lines.length - 1))
     throw invalidLine(lines[first], first, "is followed by no line that starts with '-' or '+'")
   }
-  const inFolder = (path: string) => (folder === '' || posix.isAbsolute(path) ? path : `${folder}/${path}`)
-  const file: FilePatch = {
-    action: from === to ? action : 'rename',
-    from: inFolder(from),
-    to: inFolder(to),
-    hunks,
-    format: 'begin-patch',
-  }
+  const file: FilePatch = { action: from === to ? action : 'rename', from, to, hunks, format: 'begin-patch' }
+  if (file.action === 'modify') file.fallback = withoutGitPrefix(from)
   return { file, end: at }
 }
 
@@ -164,11 +145,8 @@ function readHunk(lines: string[], start: number, isNewFile: boolean): { hunk: H
   while (last > first && lines[last - 1] === '') last--
 
   const hunkLines = readHunkLines(lines, first, last)
-  for (const line of isNewFile ? hunkLines : []) {
-    if (lines[line.at] === '') line.sign = '+'
-    if (line.sign !== '+')
-      throw invalidLine(lines[line.at], line.at, "is a line of a new file, and must start with '+'")
-  }
+  // A new file has no context, so an empty line in it can only be an added one.
+  if (isNewFile) for (const line of hunkLines) if (lines[line.at] === '') line.sign = '+'
   const hunk = makeHunk(hunkLines, {
     headings: headers.map(({ heading }) => heading).filter(Boolean),
     isCounted: false,

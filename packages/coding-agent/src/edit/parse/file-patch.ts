@@ -38,6 +38,10 @@ export interface Hunk {
   endOfFile?: { blankLines: number }
   /** Set if the patch stops after this hunk, which has fewer lines than it declares. */
   shortfall?: Shortfall
+  /** Set if the patch stops without a line end in an added line, which may therefore be incomplete. */
+  endsInsideLine?: boolean
+  /** The first item of a Markdown list after the hunk. It is prose, unless the file has it as a line to remove. */
+  listItem?: HunkLine
 }
 
 export interface HunkLine extends Line {
@@ -81,6 +85,7 @@ export function contextOf({ lines }: Hunk): { leading: number; trailing: number 
 
 export function checkedName(name: string): string {
   if (/[\ufffd\p{Cs}]/u.test(name)) throw invalid(`the name ${quote(name)} is not UTF-8`)
+  if (name.endsWith('/')) throw invalid(`${quote(name)} names a folder, and a patch changes only files`)
   return expect.path('a path in the patch', name)
 }
 
@@ -104,4 +109,9 @@ export function cutOff(last: HunkLine): Error {
     'ends a hunk that has fewer lines than it declares, so the patch may have been cut off. ' +
       'Send it whole, and check the line counts in its @@ header',
   )
+}
+
+export function proseOrChange({ sign, body, at }: HunkLine): Error {
+  const problem = 'may be prose or a change that the line counts leave out. Put the diff alone in a code fence'
+  return invalidLine(sign + body, at, problem)
 }

@@ -5,14 +5,17 @@
  * patch that could be read in two ways is refused with the line that is in doubt.
  */
 
+import { posix } from 'node:path'
 import { decodeText } from '@pi/natives'
 import * as expect from '../../expect.js'
+import { expectRoomForLines } from '../heap.js'
 import { decodeLosslessly } from '../lossless-utf8.js'
-import { expectWellFormed, withoutBom } from '../text-file.js'
-import { parseBeginPatch, startsBeginPatch } from './begin-patch.js'
-import { type FilePatch, invalid } from './file-patch.js'
+import { expectWellFormed } from '../text-file.js'
+import { parseBeginPatch } from './begin-patch.js'
+import { type FilePatch, invalid, invalidLine } from './file-patch.js'
 import { parseUnifiedDiff } from './unified.js'
 import { startsFile } from './unified-lines.js'
+import { expectClosed, startsAnyFile, unwrap, workingFolder } from './wrapper.js'
 
 /** The text of a patch. Bytes that are not UTF-8 are kept, since git prints a file's lines in the file's encoding. */
 export function patchText(patch: string | Uint8Array): string {
@@ -24,34 +27,32 @@ export function patchText(patch: string | Uint8Array): string {
 }
 
 export async function parsePatch(patch: string): Promise<FilePatch[]> {
-  const lines = withLfHeaders(withoutJson(withoutBom(patch))).split('\n')
-  const first = lines.findIndex((line, at) => startsBeginPatch(line) || startsFile(lines, at))
+  expectRoomForLines(patch, 'the patch')
+  const lines = unwrap(patch)
+  const first = lines.findIndex((_, at) => startsAnyFile(lines, at))
   const isBeginPatch = first >= 0 && !startsFile(lines, first)
   const files = await (isBeginPatch ? parseBeginPatch(lines) : parseUnifiedDiff(lines))
-  const split = files.find(({ action, hunks }) => action === 'add' && hunks.length > 1)
-  if (split) throw invalid(`the new file ${split.to} has a second hunk, whose @@ line may have lost its '+'`)
-  if (files.length > 0) return files
-  throw invalid('it changes no file. A unified diff has "--- a/path", "+++ b/path" and "@@ -1,2 +1,3 @@" lines')
+  if (files.length === 0) throw invalid(`it changes no file. ${adviceFor(patch)}`)
+  if (!isBeginPatch) expectClosed(lines)
+  for (const file of files) if (file.action === 'add') expectOnlyAddedLines(file)
+  const folder = workingFolder(lines)
+  return folder === undefined ? files : files.map((file) => inFolder(file, folder))
 }
 
-/** A CR on a header means that the patch as a whole was converted, and not that its files have CRLF. */
-function withLfHeaders(patch: string): string {
-  if (!patch.includes('\n')) return patch.replaceAll('\r', '\n')
-  const isCrlf = /^(?:diff --git |\+\+\+ |\*\*\* \w+ File:).*(\r?)\n/m.exec(patch)?.[1]
-  return isCrlf ? patch.replaceAll('\r\n', '\n') : patch
+function adviceFor(patch: string): string {
+  if (patch.includes('\x1b[')) return 'It holds color codes, which `git diff --no-color` leaves out'
+  if (patch.includes('\\n') && !patch.trim().includes('\n')) return 'Its line ends are escaped as \\n. Send real ones'
+  return 'A unified diff has "--- a/path", "+++ b/path" and "@@ -1,2 +1,3 @@" lines'
 }
 
-/** Models sometimes send the arguments of the call that they were trained on: `["apply_patch", "*** Begin Patch…"]`. */
-function withoutJson(patch: string): string {
-  if (!/^\s*[[{"]/.test(patch)) return patch
-  const patches: string[] = []
-  try {
-    JSON.parse(patch, (_key, value) => {
-      if (typeof value === 'string' && value.includes('\n')) patches.push(value)
-      return value
-    })
-  } catch {
-    return patch
-  }
-  return patches.length === 1 ? expectWellFormed('patch', patches[0] as string) : patch
+function expectOnlyAddedLines({ to, hunks }: FilePatch): void {
+  if (hunks.length > 1) throw invalid(`the new file ${to} has a second hunk, whose @@ line may have lost its '+'`)
+  const line = hunks[0]?.old[0]
+  if (line) throw invalidLine(line.sign + line.body, line.at, "is a line of a new file, and must start with '+'")
+}
+
+function inFolder(file: FilePatch, folder: string): FilePatch {
+  const resolve = (path: string) => (posix.isAbsolute(path) ? path : `${folder}/${path}`)
+  const { from, to, fallback } = file
+  return { ...file, from: resolve(from), to: resolve(to), fallback: fallback && resolve(fallback) }
 }

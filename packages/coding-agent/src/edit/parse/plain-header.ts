@@ -62,6 +62,11 @@ export function withoutFirstFolder(name: string): string {
   return name.slice(name.indexOf('/') + 1)
 }
 
+/** The name without `a/` or `b/`, if it starts with one. */
+export function withoutGitPrefix(name: string): string | undefined {
+  return /^[ab]\/(.+)/.exec(name)?.[1]
+}
+
 type Action = Pick<FilePatch, 'action' | 'from' | 'fallback'> & { to?: string }
 
 function plainAction(old: NameLine, fresh: NameLine, hunks: Hunk[]): Action {
@@ -75,7 +80,7 @@ function plainAction(old: NameLine, fresh: NameLine, hunks: Hunk[]): Action {
   const hasOnly = (sign: string) => hunks[0]?.lines.every((line) => line.sign === sign)
   if (from === to && EPOCH.test(fresh.date) && hasOnly('-')) return { action: 'delete', from }
   if (from === to && EPOCH.test(old.date) && hasOnly('+')) return { action: 'add', from }
-  if (from === to) return { action: 'modify', from, fallback: /^[ab]\/(.+)/.exec(from)?.[1] }
+  if (from === to) return { action: 'modify', from, fallback: withoutGitPrefix(from) }
 
   const edited = editedFile(from, to)
   if (edited !== undefined) return { action: 'modify', from: edited }

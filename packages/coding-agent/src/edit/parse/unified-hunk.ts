@@ -14,6 +14,7 @@ import {
   isChange,
   type LineCounts,
   makeHunk,
+  proseOrChange,
   type Shortfall,
   SIGN_ADVICE,
 } from './file-patch.js'
@@ -66,6 +67,9 @@ export function readHunk(lines: string[], at: number): { hunk: Hunk; end: number
   hunk.statedStart = statedStart(header, hunk.old.length)
   if (hunk.lines.some((line) => line.end === '')) hunk.endOfFile = { blankLines: 0 }
   if (header.counts && !hunk.isCounted) hunk.shortfall = checkMiscount(hunk, header.counts, lines, end)
+  hunk.endsInsideLine = end === lines.length && lines[end - 1]?.startsWith('+')
+  const next = kind.skipBlank(lines, end)
+  if (hunk.isCounted && kind.isDashBullet(lines[next])) hunk.listItem = hunkLine(lines[next] as string, next)
   return { hunk, end }
 }
 
@@ -111,11 +115,10 @@ function endByCounts(lines: string[], first: number, declared: LineCounts): numb
   const change = surplus.findIndex(kind.isChangeLine)
   // After a blank line, indented text is prose.
   if (change < 0) return surplus[0]?.trim() ? undefined : at
-  if (surplus[0] === '' && kind.isBullet(surplus[change])) {
-    const problem = 'may be prose or a change that the line counts leave out. Put the diff alone in a code fence'
-    throw invalidLine(surplus[change], at + change, problem)
-  }
-  return undefined
+  if (surplus[0] !== '' || !kind.isBullet(surplus[change])) return undefined
+  const startsList = kind.skipBlank(surplus, 0) === change
+  if (startsList && surplus.filter(kind.isChangeLine).every(kind.isDashBullet)) return at
+  throw proseOrChange(hunkLine(surplus[change] as string, at + change))
 }
 
 /** Counts that are too high reach into the next file's header, but a removed `-- a` and an added `++ b` look alike. */

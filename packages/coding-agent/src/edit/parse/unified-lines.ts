@@ -32,9 +32,19 @@ export function isBullet(line = ''): boolean {
   return /^(?:[+-] \S|-{3,}$)/.test(line)
 }
 
+/** Of the lines that `isBullet` takes, those that would remove a line. The file can show that they do not. */
+export function isDashBullet(line = ''): boolean {
+  return isBullet(line) && line.startsWith('-')
+}
+
 /** A code fence, or another line with which models open or close a patch. */
 export function isFence(line = ''): boolean {
   return /^(?:```|~~~|\*\*\* (?:Begin|End) Patch|EOF$|<\/\w+>$)/.test(line)
+}
+
+/** A code fence that says that it holds a diff. */
+export function opensDiffFence(line = ''): boolean {
+  return /^(?:`{3,}|~{3,}) *(?:u?diff|patch)\b/.test(line)
 }
 
 /** What diff tools print between files, without changing any. */

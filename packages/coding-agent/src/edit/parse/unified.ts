@@ -17,9 +17,12 @@ const FOREIGN_LINES: [RegExp, string][] = [
   [/^(?:(?:rename|copy) (?:from|to) \S+|(?:new|deleted) file mode \d+)$/, 'has no "diff --git" line before it'],
 ]
 
+const NO_HEADER = 'has no "--- a/path" and "+++ b/path" lines before it'
+
 export async function parseUnifiedDiff(lines: string[]): Promise<FilePatch[]> {
   const files: FilePatch[] = []
   let at = skipMessage(lines, 0)
+  refuseHeaderlessDiff(lines, 0, at)
   while (at < lines.length) {
     const header = lines[at]?.startsWith(kind.GIT_HEADER) ? readGitHeader(lines, at) : readPlainHeader(lines, at)
     const hunks: Hunk[] = []
@@ -28,6 +31,7 @@ export async function parseUnifiedDiff(lines: string[]): Promise<FilePatch[]> {
       const { hunk, end } = readHunk(lines, at)
       hunks.push(hunk)
       at = skipToNextPart(lines, end, hunk)
+      refuseHeaderlessDiff(lines, end, at)
       await pause()
     }
     const file = header.toFilePatch(hunks)
@@ -46,9 +50,7 @@ function skipMessage(lines: string[], first: number): number {
   let at = first
   for (; at < lines.length && !kind.startsFile(lines, at); at++) {
     refuseForeign(lines, at)
-    if (kind.isHunkHeader(lines[at])) {
-      throw invalidLine(lines[at], at, 'has no "--- a/path" and "+++ b/path" lines before it')
-    }
+    if (kind.isHunkHeader(lines[at])) throw invalidLine(lines[at], at, NO_HEADER)
   }
   return at
 }
@@ -75,16 +77,30 @@ function skipToNextPart(lines: string[], first: number, hunk: Hunk | undefined):
     }
     if (kind.isFence(line)) {
       const closesAfterProse = prose !== undefined && !isOver && /^(?:```|~~~)\W*$/.test(line)
-      if (closesAfterProse && hunk && !isCounted) throw outsideHunk(lines, prose as number, undefined)
-      isOver = !/^\W+(?:u?diff|patch)\b/.test(line)
+      const mayContinueHunk = hunk && (!isCounted || (prose === first && !kind.isToolOutput(lines[first])))
+      if (closesAfterProse && mayContinueHunk) throw outsideHunk(lines, prose as number, undefined)
+      isOver = !kind.opensDiffFence(line)
       continue
     }
-    const isListItem = kind.isBullet(line) && isCounted && prose !== undefined && lines[first] === ''
+    const isInNewParagraph = isCounted && lines[first] === '' && (prose !== undefined || at === hunk?.listItem?.at)
+    const isListItem = kind.isBullet(line) && isInNewParagraph
     const mayBeHunkLine = kind.isChangeLine(line) || (line.startsWith(' ') && hunk && !isCounted)
     if (mayBeHunkLine && !isOver && !isListItem) throw outsideHunk(lines, at, prose)
     prose ??= at
   }
   return at
+}
+
+/** Refuses a code block that shows a change but names no file. A commit's message may quote one. */
+function refuseHeaderlessDiff(lines: string[], first: number, end: number): void {
+  let fence: string | undefined
+  for (let at = first; at < end && !kind.startsCommit(lines[at]); at++) {
+    const line = lines[at] as string
+    if (kind.isFence(line)) fence = line
+    const replacesLine = !kind.isBullet(line) && line.startsWith('-') && lines[at + 1]?.startsWith('+')
+    const isInDiff = kind.opensDiffFence(fence) && kind.isChangeLine(line) && line !== '---'
+    if (isInDiff || (fence && replacesLine)) throw invalidLine(line, at, NO_HEADER)
+  }
 }
 
 function outsideHunk(lines: string[], at: number, prose: number | undefined): Error {
