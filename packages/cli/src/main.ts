@@ -44,6 +44,7 @@ const FLAG_FOR_OPTION: [option: string, flag: string][] = [
   ['`exclude`', '--exclude'],
   ['use `glob`', 'use --glob'],
   ['`path` to', 'PATH to'],
+  ['ignoreFiles', '--ignore-file'],
   ['timeoutMs', '--timeout'],
 ]
 

@@ -4,12 +4,15 @@ import { isAbsolute, sep } from 'node:path'
 import { flushFsScanCache, fsScanCacheStats, type ScopeOptions, type ScopeResult, type SkipReason } from '@pi/natives'
 import { Exit, type Flags, UsageError } from './command.js'
 import { useDiskCache } from './disk-cache.js'
+import { type Found, searchNamedFiles } from './named-files.js'
 import { COLOR_CHOICES, escapeControls, Output, warn } from './output.js'
 
 export const SEARCH_FLAGS = {
   hidden: { short: 'H', help: 'Include names that start with a dot' },
   'no-hidden': { help: 'Leave out names that start with a dot' },
   'no-ignore': { short: 'I', help: 'Disregard .gitignore and .ignore files' },
+  'ignore-file': { value: 'NAME', help: 'Also honour ignore files of this name (repeatable)' },
+  tracked: { help: "Keep the files in git's index that an ignore rule matches" },
   'node-modules': { help: 'Enter node_modules' },
   unrestricted: { short: 'u', help: 'The same as --hidden --no-ignore --node-modules' },
   follow: { short: 'L', help: 'Follow symbolic links' },
@@ -27,12 +30,12 @@ export const SEARCH_FLAGS = {
 }
 export type SearchFlags = Flags<keyof typeof SEARCH_FLAGS>
 
-interface Found<Match> extends ScopeResult {
-  matches: Match[]
-}
-
 export interface Search<Match> {
   paths: string[]
+  /** Whether a named file has the same rows in a call with `paths` as in a call of its own. */
+  canGroupFiles?: boolean
+  /** The most results without --max-results. */
+  defaultLimit?: number
   run(scope: ScopeOptions, maxResults: number | undefined, output: Output): Promise<Found<Match>>
   format(matches: Match[], output: Output): Iterable<string>
 }
@@ -56,15 +59,25 @@ export async function runSearch<Match extends { path: string }>(
   const output = new Output(flags.choice('color', COLOR_CHOICES))
   const scope = scopeOf(flags)
   const quiet = flags.has('quiet')
-  const limit = quiet ? 1 : flags.count('max-results')
+  const limit = quiet ? 1 : (flags.count('max-results') ?? search.defaultLimit)
   const cacheDir = scope.cache ? useDiskCache().cacheDir : undefined
+  // These flags apply to each PATH separately, or end the command before it has searched them all.
+  const needsOwnCalls = flags.has('json') || flags.has('timeout') || scope.exclude?.length || limit !== undefined
+  const grouped = search.canGroupFiles && !needsOwnCalls ? search.paths : []
+  const fileResults = await searchNamedFiles(grouped, (paths) => search.run({ ...scope, paths }, undefined, output))
   let found = 0
   let failed = false
+
+  async function searchAlone(path: string): Promise<Found<Match>> {
+    const result = await search.run({ ...scope, path }, limit === undefined ? undefined : limit - found, output)
+    if (path) prefixPaths(result, path)
+    return result
+  }
 
   for (const path of search.paths.length > 0 ? search.paths : ['']) {
     let result: Found<Match>
     try {
-      result = await search.run({ ...scope, path }, limit === undefined ? undefined : limit - found, output)
+      result = fileResults.get(path) ?? (await searchAlone(path))
     } catch (error) {
       // One bad path does not stop the others; any other error would come again with each of them.
       if ((error as NodeJS.ErrnoException).path === undefined) throw error
@@ -75,11 +88,11 @@ export async function runSearch<Match extends { path: string }>(
     found += result.matches.length
     if (quiet && found > 0) break
     failed ||= result.skipped.some(({ reason }) => reason !== 'binary')
-    if (path) prefixPaths(result, path)
     if (!quiet) await output.write(flags.has('json') ? asJson(result, output) : search.format(result.matches, output))
     if (output.isClosed) break
     if (!flags.has('no-messages')) reportSkipped(result, output)
-    if (result.limitReached) {
+    // grep also sets `limitReached` when --max-count cuts one file, and that must not stop the other paths.
+    if (result.limitReached && limit !== undefined && found >= limit) {
       if (output.isTerminal && !flags.has('no-messages')) warn(`stopped at ${found}; --max-results shows more`)
       break
     }
@@ -101,6 +114,8 @@ function scopeOf(flags: SearchFlags): ScopeOptions {
     hidden: hidden && hidden !== 'no-hidden',
     followLinks: follow && follow === 'follow',
     gitignore: !unrestricted && !flags.has('no-ignore'),
+    ignoreFiles: flags.all('ignore-file'),
+    tracked: flags.has('tracked'),
     includeNodeModules: unrestricted || flags.has('node-modules') || undefined,
     exclude: [...flags.all('exclude'), ...tooDeep],
     timeoutMs: flags.count('timeout'),

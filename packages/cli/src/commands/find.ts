@@ -19,7 +19,8 @@ function run(flags: SearchFlags) {
   const end = pathEnd(flags)
   return runSearch<FuzzyFindMatch>(flags, {
     paths,
-    run: (scope, maxResults = DEFAULT_RESULTS, output) =>
+    defaultLimit: DEFAULT_RESULTS,
+    run: (scope, maxResults, output) =>
       fuzzyFind({ ...scope, query, maxResults, positions: output.hasColor || flags.has('json') }),
     *format(matches, output) {
       for (const { path, positions = [], isDirectory } of matches) {

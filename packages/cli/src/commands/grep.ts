@@ -1,7 +1,7 @@
-import { statSync } from 'node:fs'
 import { type GrepMatch, type GrepOptions, grep } from '@pi/natives'
 import { type Command, type Flags, UsageError } from '../command.js'
 import { LinePrinter } from '../line-printer.js'
+import { isFile } from '../named-files.js'
 import type { Output } from '../output.js'
 import { pathEnd, runSearch, SEARCH_FLAGS } from '../search.js'
 
@@ -63,7 +63,7 @@ function run(flags: Flags<Name>) {
   if (pattern === undefined) throw new UsageError('grep needs a PATTERN')
   const options = optionsOf(flags)
   const naming = flags.lastOf('with-filename', 'no-filename')
-  const showsPaths = naming ? naming === 'with-filename' : !isOneFile(paths)
+  const showsPaths = naming ? naming === 'with-filename' : paths.length !== 1 || !paths.every(isFile)
   const afterPath = flags.has('null') ? '\0' : undefined
   const heading = flags.lastOf('heading', 'no-heading')
   const onlyMatching = flags.has('only-matching')
@@ -91,6 +91,7 @@ function run(flags: Flags<Name>) {
 
   return runSearch<GrepMatch>(flags, {
     paths,
+    canGroupFiles: !flags.has('glob') && !flags.has('type'),
     run: (scope, maxCount, output) =>
       grep({
         ...scope,
@@ -124,13 +125,5 @@ function optionsOf(flags: Flags<Name>): Omit<GrepOptions, 'pattern'> {
     maxCountPerFile: flags.count('max-count'),
     // As in ripgrep, 0 is no limit. A cut line would lose its later matches, and its columns.
     maxColumns: flags.lastOf('only-matching', 'column') ? undefined : flags.count('max-columns') || undefined,
-  }
-}
-
-function isOneFile([first, second]: string[]): boolean {
-  try {
-    return first !== undefined && second === undefined && statSync(first).isFile()
-  } catch {
-    return false // The search will say what is wrong with it.
   }
 }
