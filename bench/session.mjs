@@ -49,8 +49,8 @@ export class Session {
     return 1 + (await this.ours().ask('glob', request)).length
   }
 
-  /** The floors of tables A and B were set for the Linux tree. On any other tree, a row must match its peer. */
-  floor(onLinux) {
+  /** The targets of tables A and B were set for the Linux tree. On any other tree, a row must match its peer. */
+  target(onLinux) {
     return this.isLinux ? onLinux : 1
   }
 

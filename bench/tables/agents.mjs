@@ -1,4 +1,4 @@
-import { formatAmount } from '../report.mjs'
+import { posix } from 'node:path'
 import { createScratchFolder } from '../scratch.mjs'
 import { generateWorkload } from '../workload.mjs'
 import { cacheFolder } from '../workspace.mjs'
@@ -18,16 +18,16 @@ async function* server(session) {
   const { root, paths, queries } = session
   const overMcp = session.side('ours', { adapter: 'mcp' })
 
-  const name = 'time that MCP adds to a `search_files` call'
+  const name = 'a `search_files` call over MCP'
   if (session.begin(name)) {
     const calls = generateWorkload({ root, paths, extension: queries.commonExtension }, SEARCHES).map((search) => [
       'callTool',
       'search_files',
-      { pattern: search.pattern, path: search.paths ?? search.within },
+      { pattern: search.pattern, path: search.paths ?? search.within, glob: search.glob },
     ])
     const sides = [overMcp, session.side('inProcess', { adapter: 'toolkit' })]
     const { ours, peers } = await session.race({ sides, calls, compareRows: false })
-    yield overheadRow(name, ours / SEARCHES, peers.inProcess / SEARCHES, 2)
+    yield* overheadRows(name, ours / SEARCHES, ['in process', peers.inProcess / SEARCHES], 2)
   }
 
   const listName = "size of the read-only server's tool list"
@@ -37,19 +37,21 @@ async function* server(session) {
 }
 
 async function* suggest(session) {
-  const name = 'time that `suggest` adds to starting Node'
+  const name = '`suggest`, start to exit'
   if (!session.begin(name)) return
   const policy = { FS_SCAN_CACHE_DIR: createScratchFolder(cacheFolder()) }
   const sides = [
     session.side('ours', { adapter: 'suggest' }, policy),
     session.side('node', { adapter: 'suggest', isBaseline: true }),
   ]
-  const calls = [['suggest', session.queries.fuzzy[1]]]
+  const { fuzzy, folder } = session.queries
+  const calls = [fuzzy[1], posix.join(folder, fuzzy[1])].map((query) => ['suggest', query])
   const { ours, peers } = await session.race({ sides, calls, compareRows: false })
-  yield overheadRow(name, ours, peers.node, 30)
+  yield* overheadRows(name, ours / calls.length, ['`node -e 0`', peers.node / calls.length], 30)
 }
 
-function overheadRow(name, total, baseline, atMost) {
-  const note = `${formatAmount(total, 'ms')} against ${formatAmount(baseline, 'ms')}`
-  return { name, unit: 'ms', ours: total - baseline, atMost, note }
+/** A row with both times, and a row with their difference, which has the target. */
+function* overheadRows(name, total, [baselineName, baseline], atMost) {
+  yield { name, unit: 'ms', ours: total, peers: { [baselineName]: baseline } }
+  yield { name: `${name}: the difference`, unit: 'ms', ours: total - baseline, atMost }
 }

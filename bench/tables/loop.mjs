@@ -30,7 +30,7 @@ export async function* rows(session) {
 async function* globsAfterChanges(session, sides) {
   const { rareExtension, folder } = session.queries
   const glob = ['glob', { pattern: `**/*${rareExtension}`, cache: true }]
-  for (const [mode, atLeast] of Object.entries({ ttl: session.floor(15), live: session.floor(40) })) {
+  for (const [mode, atLeast] of Object.entries({ ttl: session.target(15), live: session.target(40) })) {
     const pair = [sides[mode], sides.pi]
     yield session.compare(`create a file, invalidate, cached glob, \`'${mode}'\``, {
       sides: pair,
@@ -61,7 +61,7 @@ async function* ttlGreps(session, { ttl, rg }) {
       sides: [ttl, rg],
       prepare: () => ttl.time([cachedGrep(greps['ignoring case'])]),
       calls: () => outliveTtl().then(() => [cachedGrep(greps[kind])]),
-      atLeast: session.floor(6),
+      atLeast: session.target(6),
       headline: kind === 'rare' ? "grep again, 'ttl'" : undefined,
     })
   }
@@ -80,11 +80,11 @@ async function* liveGreps(session, { live, pi, fff, rg }) {
   }
 
   const cases = {
-    rare: { sides: [live, fff, rg], atLeast: session.floor(4), headline: "grep after an edit, 'live'" },
-    absent: { sides: [live, fff, rg], atLeast: session.floor(4) },
-    regex: { sides: [live, fff], atLeast: session.floor(3) },
-    'ignoring case': { sides: [live, fff], atLeast: session.floor(3) },
-    'many rows': { sides: [live, fff], atLeast: session.floor(3) },
+    rare: { sides: [live, fff, rg], atLeast: session.target(4), headline: "grep after an edit, 'live'" },
+    absent: { sides: [live, fff, rg], atLeast: session.target(4) },
+    regex: { sides: [live, fff], atLeast: session.target(3) },
+    'ignoring case': { sides: [live, fff], atLeast: session.target(3) },
+    'many rows': { sides: [live, fff], atLeast: session.target(3) },
     'no literal': { sides: [live, fff, pi, rg], atLeast: 1, fastest: true },
   }
   for (const [kind, row] of Object.entries(cases)) {

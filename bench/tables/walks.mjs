@@ -16,10 +16,10 @@ async function* uncachedGlobs(session, { ours, pi }) {
   const inFolder = `${folder && `${folder}/`}*${commonExtension}`
   const newest = { sortByMtime: true, maxResults: 100 }
   const cases = [
-    { pattern: `**/*${rareExtension}`, atLeast: session.floor(1.8), headline: 'glob, uncached' },
-    { pattern: '**/*', atLeast: session.floor(2) },
-    { pattern: inFolder, atLeast: session.floor(8) },
-    { pattern: `**/*${commonExtension}`, atLeast: session.floor(2), options: newest, suffix: ', newest 100' },
+    { pattern: `**/*${rareExtension}`, atLeast: session.target(1.8), headline: 'glob, uncached' },
+    { pattern: '**/*', atLeast: session.target(2) },
+    { pattern: inFolder, atLeast: session.target(8) },
+    { pattern: `**/*${commonExtension}`, atLeast: session.target(2), options: newest, suffix: ', newest 100' },
   ]
   for (const { pattern, options, suffix = '', ...row } of cases) {
     const calls = [['glob', { pattern, ...options }]]
@@ -32,13 +32,13 @@ async function* hits(session, { ours, pi, fff }) {
   yield session.compare(`hit, glob \`${rare.pattern}\``, {
     sides: [ours, fff, pi],
     calls: [['glob', rare]],
-    atLeast: session.floor(4),
+    atLeast: session.target(4),
     headline: 'glob, cached',
   })
   yield session.compare('hit, glob `**/*`', {
     sides: [ours, pi],
     calls: [['glob', { pattern: '**/*', cache: true }]],
-    atLeast: session.floor(4),
+    atLeast: session.target(4),
   })
   yield session.compare('8 concurrent cached globs on an empty cache', {
     sides: [ours, pi],
@@ -46,14 +46,14 @@ async function* hits(session, { ours, pi, fff }) {
       for (const side of [ours, pi]) await side?.ask('invalidate')
       return [['concurrentGlobs', 8, rare]]
     },
-    atLeast: session.floor(3),
+    atLeast: session.target(3),
   })
 }
 
 async function* fuzzyHits(session, { ours, fff }) {
   const measured = []
-  // On the Linux tree only the mean of the queries has a floor.
-  const atLeast = session.floor(undefined)
+  // On the Linux tree only the mean of the queries has a target.
+  const atLeast = session.target(undefined)
   for (const query of session.queries.fuzzy) {
     const calls = [['fuzzyFind', { query, cache: true }]]
     const row = await session.compare(`hit, fuzzyFind \`${query}\``, { sides: [ours, fff], calls, atLeast })
@@ -69,7 +69,7 @@ async function* fuzzyHits(session, { ours, fff }) {
     ours: mean((row) => row.ours),
     peers: mapValues(measured[0].peers, (_, peer) => mean((row) => row.peers[peer])),
     against: 'fff',
-    atLeast: session.floor(4),
+    atLeast: session.target(4),
     headline: 'fuzzyFind, cached',
   }
 }

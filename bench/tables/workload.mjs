@@ -46,7 +46,7 @@ export async function* rows(session) {
   const directories = await session.countDirectories()
   for (const mode of modes.filter((name) => name === 'ttl' || name === 'live')) {
     const ours = passes[mode][0].listed / directories
-    yield { name: `${mode}: directories listed, over those in the tree`, unit: '×', ours, atMost: 1.1 }
+    yield { name: `${mode}: times that each directory is listed`, unit: '×', ours, atMost: 1.1 }
   }
 }
 
@@ -56,23 +56,24 @@ async function measure(session, modes) {
   const asIssued = generateWorkload({ root, paths, extension: queries.commonExtension }, SEARCHES)
   const onRoot = asIssued.slice(0, ON_ROOT).map(({ pattern }) => ({ pattern }))
 
-  const players = {}
+  const runners = {}
   for (const mode of modes) {
     const { peer, policy, ...options } = MODES[mode]
     const searches = options.onRoot ? onRoot : asIssued
-    players[mode] = () => play(session.ours(policy), searches, { ...options, cache: policy !== undefined })
-    if (session.peerFiles[peer]) players[peer] = () => play(session.peers()[peer], searches, { onRoot: options.onRoot })
+    runners[mode] = () => runPass(session.ours(policy), searches, { ...options, cache: policy !== undefined })
+    if (session.peerFiles[peer])
+      runners[peer] = () => runPass(session.peers()[peer], searches, { onRoot: options.onRoot })
   }
 
-  const passes = mapValues(players, () => [])
+  const passes = mapValues(runners, () => [])
   await session.repeatCold(async (round) => {
-    for (const name of rotated(Object.keys(players), round)) passes[name].push(await players[name]())
+    for (const name of rotated(Object.keys(runners), round)) passes[name].push(await runners[name]())
   })
   return passes
 }
 
 /** Runs the searches in a new process, and adds up the time of the calls. */
-async function play(side, searches, { cache = false, emptiesCache, onRoot }) {
+async function runPass(side, searches, { cache = false, emptiesCache, onRoot }) {
   if (onRoot) await side.time([['grep', { pattern: 'warm_up', cache }]])
   const pass = { ms: 0, rows: [] }
   for (const { startsTask, ...search } of searches) {

@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict'
 import { invalidateFsScanCache } from '../../index.mjs'
-import { randomSearch, start } from './searches.mjs'
+import { isMissingPlace, randomSearch, start } from './searches.mjs'
 
 const CALLERS = 32
 
@@ -24,7 +24,7 @@ function checkResult({ operation, options, expected }, { matches }) {
 }
 
 export class Callers {
-  outcomes = { answered: 0, AbortError: 0, TimeoutError: 0 }
+  outcomes = { answered: 0, ENOENT: 0, AbortError: 0, TimeoutError: 0 }
   #root
   #random
   /** This signal is never aborted, so a listener that a call leaks on it shows as growing memory. */
@@ -55,8 +55,9 @@ export class Callers {
       checkResult(search, await start(search, { cache, ...ending.options }))
       this.outcomes.answered++
     } catch (cause) {
-      if (cause.name !== ending.error) throw new Error(`${JSON.stringify({ ...search, cache })} failed`, { cause })
-      this.outcomes[cause.name]++
+      if (isMissingPlace(cause)) this.outcomes.ENOENT++
+      else if (cause.name === ending.error) this.outcomes[cause.name]++
+      else throw new Error(`${JSON.stringify({ ...search, cache })} failed`, { cause })
     }
   }
 }

@@ -1,18 +1,20 @@
 // Random searches of the soak's tree, as data that can be sent to another process.
 
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import natives from '../../index.js'
-import { AREAS, STEADY_FILE, STEADY_TEXT, WORDS } from './tree.mjs'
+import { AREAS, PARTS, STEADY_FILE, STEADY_TEXT, UNITS, WORDS } from './tree.mjs'
 
 /** `expected`, if present, is a path that the result must hold. There are more scopes than cache entries. */
-export function randomSearch(root, { pick, chance, int }) {
+export function randomSearch(root, random) {
+  const { pick, chance, int } = random
   if (chance(0.1)) {
     const [operation, options] = pick([
       ['glob', { pattern: '**/*.md' }],
       ['fuzzyFind', { query: 'landmark' }],
       ['grep', { pattern: STEADY_TEXT }],
     ])
-    return { operation, options: { path: root, ...options }, expected: STEADY_FILE }
+    const paths = chance(0.3) ? [pick(AREAS), pick([STEADY_FILE, posix.dirname(STEADY_FILE)])] : undefined
+    return { operation, options: { path: root, paths, ...options }, expected: STEADY_FILE }
   }
   const word = pick(WORDS)
   const [operation, options] = pick([
@@ -23,11 +25,21 @@ export function randomSearch(root, { pick, chance, int }) {
     ['grep', { pattern: word, mode: pick(['count', 'filesWithMatches']), glob: '*.{rs,md}' }],
     ['grep', { pattern: pick([String.raw`\d{3} = 9{2}`, `(?<=const )${word}_1`]), maxCount: pick([10, 1000]) }],
   ])
-  const scope = {
-    path: chance(0.7) ? root : join(root, pick(AREAS)),
-    ...(chance(0.3) && pick([{ hidden: true }, { gitignore: false }, { followLinks: true }])),
-  }
-  return { operation, options: { ...scope, ...options } }
+  return { operation, options: { ...randomScope(root, random), ...options } }
+}
+
+/** The root, a folder at any depth under it, or several places that may overlap, with any of the flags. */
+function randomScope(root, { pick, chance, list }) {
+  const folder = () => pick(pick([AREAS, PARTS, UNITS]))
+  const place = () => (chance(0.2) ? `${pick(UNITS)}/${pick(WORDS)}.ts` : folder())
+  const where = pick([{ path: root }, { path: join(root, folder()) }, { path: root, paths: list(1, 3, place) }])
+  const flags = chance(0.3) && { hidden: chance(0.5), gitignore: chance(0.5), followLinks: chance(0.5) }
+  return { ...where, ...flags }
+}
+
+/** Whether a search failed because a place that it names does not exist. Only the root and `AREAS` always do. */
+export function isMissingPlace(error) {
+  return error.code === 'ENOENT' && /[/\\]part\d/.test(error.path)
 }
 
 export function start({ operation, options }, moreOptions) {
@@ -36,6 +48,7 @@ export function start({ operation, options }, moreOptions) {
 
 /** The results in order, without the one field that may tell a cached answer from another. */
 export async function answers(searches, cache) {
-  const results = await Promise.all(searches.map((search) => start(search, { cache })))
+  const asAnswer = (error) => (isMissingPlace(error) ? { missing: error.path } : Promise.reject(error))
+  const results = await Promise.all(searches.map((search) => start(search, { cache }).catch(asAnswer)))
   return results.map(({ cacheAgeMs, ...answer }) => answer)
 }

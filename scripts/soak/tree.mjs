@@ -15,8 +15,8 @@ const OLD_MTIME = 1e9
 
 const numbered = (prefix, count) => Array.from({ length: count }, (_, index) => `${prefix}${index}`)
 const under = (parents, names) => parents.flatMap((parent) => names.map((name) => `${parent}/${name}`))
-const PARTS = under(AREAS, numbered('part', 8))
-const UNITS = under(PARTS, [...numbered('unit', 4), '.hidden'])
+export const PARTS = under(AREAS, numbered('part', 8))
+export const UNITS = under(PARTS, [...numbered('unit', 4), '.hidden'])
 const NAMES = WORDS.flatMap((word) => EXTENSIONS.map((extension) => `${word}.${extension}`))
 
 export class Tree {
