@@ -1,6 +1,6 @@
 /** Options that many functions take. They have their own file so that the public types need no `@types/node`. */
 
-import type { ToolkitState } from './workspace/workspace.js'
+import type { ToolkitState } from './workspace/toolkit-state.js'
 
 export interface WorkspaceOptions {
   /** The workspace. Paths are relative to it, and none may leave it. */

@@ -6,9 +6,10 @@ import { configureFsScanCache, type FuzzyFindMatch } from '@pi/natives'
 import { failure } from './errors.js'
 import * as expect from './expect.js'
 import { type Tool, type ToolContext, tools } from './tools/definitions.js'
-import { type FileMention, resolveFileMentions } from './utils/file-mentions.js'
+import { resolveFileMentions } from './utils/file-mentions.js'
 import { completeFileMention } from './utils/mention-completion.js'
-import { parseDenyGlobs } from './workspace/deny-list.js'
+import type { FileMention } from './utils/resolved-mention.js'
+import { DenyList } from './workspace/deny-list.js'
 import { History } from './workspace/history.js'
 
 export interface ToolkitOptions {
@@ -44,7 +45,7 @@ export function createToolkit(options: ToolkitOptions): Toolkit {
   const cwd = existingFolder(resolve(expect.options(options).cwd))
   const toolkit = {
     roots: expect.paths('roots', options.roots).map((root) => existingFolder(resolve(cwd, root))),
-    deny: parseDenyGlobs(expect.paths('deny', options.deny)),
+    denied: new DenyList(expect.paths('deny', options.deny)),
     ignoreFiles: expect.paths('ignoreFiles', options.ignoreFiles),
     history: new History(),
   }

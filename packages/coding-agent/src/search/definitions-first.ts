@@ -8,9 +8,13 @@ import type { GrepRequest, GrepRows, SearchScope } from '../workspace/search-sco
 import { IMPORT, LANGUAGES, type Language } from './definition-patterns.js'
 
 /** A name with fewer matching lines than this is searched for once, and all of its rows are sorted. */
-const MAX_ROWS_SORTED = 3000
+const MAX_ROWS_SORTED = 2000
+/** A name in more files than this is most likely a keyword, and looking through them all would take seconds. */
+const MAX_FILES_SORTED = 10_000
 /** For a commoner name, this many rows of a file are fetched, to find the line of its definition among them. */
 const MAX_ROWS_PER_FILE = 200
+/** The addon runs every language's patterns on every file, so a file's first candidate may not be a definition. */
+const MAX_CANDIDATES_PER_FILE = 5
 /** Naming more files than this in `paths` costs more than letting the search rule out the others. */
 const MAX_FILES_NAMED = 300
 /** A longer line is minified or data, and could make the patterns backtrack for long. */
@@ -23,6 +27,7 @@ const SECONDARY_FILES = [
   /(?:^|\/)(?:dist|generated|vendor|third_party|node_modules)\/|[._-](?:min|gen|generated|pb|pb2|lock)\.\w+$|\.(?:d\.[cm]?ts|map|lock|snap|pot?|svg)$/,
 ]
 
+/** What a line shows about a name, the strongest first. */
 enum Evidence {
   Definition,
   Declaration,
@@ -44,31 +49,40 @@ export function namesIn({ pattern, literal }: GrepRequest): string[] | undefined
   return branches.length > 0 && branches.every((name) => /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name)) ? branches : undefined
 }
 
-/** Gives the rows of at least the first `filesWanted` files. The order does not depend on that number. */
+/**
+ * Gives the rows of at least the first `filesWanted` files. The order depends neither on that number nor on the mode.
+ * Gives `undefined` if the names are in too many files.
+ */
 export async function grepDefinitionsFirst(
   scope: SearchScope,
   request: GrepRequest,
   names: string[],
   filesWanted: number,
-): Promise<RankedRows> {
-  const ignoreCase = request.ignoreCase || (request.smartCase && !/\p{Lu}/u.test(names.join('')))
-  const judge = judgeFor(names, Boolean(ignoreCase))
+): Promise<RankedRows | undefined> {
+  const ignoreCase = Boolean(request.ignoreCase || (request.smartCase && !/\p{Lu}/u.test(names.join(''))))
+  const judge = judgeFor(names, ignoreCase)
   const isDefinition = (match: GrepMatch) => judge(match) === Evidence.Definition
   const showsLines = (request.mode ?? 'content') === 'content'
-  if (showsLines) {
-    const all = await scope.grep({ ...request, maxCount: MAX_ROWS_SORTED })
-    const isComplete = all.matches.length < MAX_ROWS_SORTED
-    if (isComplete) return { ...all, matches: ranker(scope, all.matches, judge)(all.matches), isDefinition }
+  const lines = await scope.grep({ ...request, mode: 'content', maxCount: MAX_ROWS_SORTED })
+  if (lines.matches.length < MAX_ROWS_SORTED) {
+    const result = showsLines ? lines : await scope.grep(request)
+    return { ...result, matches: ranker(scope, lines.matches, judge)(result.matches), isDefinition }
   }
 
-  const files = await scope.grep({ ...request, mode: showsLines ? 'filesWithMatches' : request.mode })
+  const mode = showsLines ? 'filesWithMatches' : request.mode
+  const files = await scope.grep({ ...request, mode, maxCount: MAX_FILES_SORTED + 1 })
+  if (files.matches.length > MAX_FILES_SORTED) return undefined
   const paths = files.matches.map(({ path }) => path)
-  const languages = new Set(paths.flatMap((path) => languageOf(path) ?? []))
-  const pattern = [...new Set([...languages].flatMap((each) => [...each.definitions, ...each.declarations]))]
-  const { globs, type } = request
-  const search = { globs, type, ignoreCase, maxColumns: MAX_LINE_LENGTH, maxCountPerFile: MAX_ROWS_PER_FILE }
-  const candidates = await grepFiles(scope, { ...search, pattern: pattern.map((each) => forAddon(each, names)) }, paths)
-  const rank = ranker(scope, candidates, judge)
+  const languages = [...new Set(paths.flatMap((path) => languageOf(path) ?? []))]
+  const grepFor = async (kind: 'definitions' | 'declarations') => {
+    const pattern = [...new Set(languages.flatMap((language) => language[kind]))].map((each) => forAddon(each, names))
+    const limits = { maxColumns: MAX_LINE_LENGTH, maxCountPerFile: MAX_CANDIDATES_PER_FILE }
+    const search = { globs: request.globs, type: request.type, pattern, ignoreCase, ...limits }
+    if (pattern.length === 0) return []
+    return paths.length <= MAX_FILES_NAMED ? grepFiles(scope, search, paths) : (await scope.grep(search)).matches
+  }
+  const definitions = await grepFor('definitions')
+  const rank = ranker(scope, definitions.some(isDefinition) ? definitions : await grepFor('declarations'), judge)
   const ranked = rank(files.matches)
   if (!showsLines) return { ...files, matches: ranked }
 
@@ -79,15 +93,14 @@ export async function grepDefinitionsFirst(
 
 /** The rows from some files of an earlier result. */
 async function grepFiles(scope: SearchScope, request: GrepRequest, paths: string[]): Promise<GrepMatch[]> {
-  if (paths.length === 0 || request.pattern.length === 0) return []
   try {
-    if (paths.length <= MAX_FILES_NAMED) return (await scope.grep(request, paths)).matches
+    return (await scope.grep(request, paths)).matches
   } catch (error) {
     // A file has just been deleted, or its name is not UTF-8 and so cannot be passed back.
     if (!hasCode(error, 'ENOENT')) throw error
+    const wanted = new Set(paths)
+    return (await scope.grep(request)).matches.filter(({ path }) => wanted.has(path))
   }
-  const wanted = new Set(paths)
-  return (await scope.grep(request)).matches.filter(({ path }) => wanted.has(path))
 }
 
 /** Gives a function that sorts rows by their files, judged by `lines`. Files of one rank stay in path order. */

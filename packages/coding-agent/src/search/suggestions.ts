@@ -56,7 +56,7 @@ async function closestPaths(scope: SearchScope, queries: string[]): Promise<stri
 
 /** The answer of `find_files` when nothing matches. */
 export async function explainNoFiles({ scope, globs }: Selection): Promise<string> {
-  const summary = `No files found for ${globs.patterns.join(' or ')}${where(scope)}.${leftOut(scope)}`
+  const summary = `No files found for ${globs.patterns.join(' or ')}${where(scope)}.${howToWiden(scope)}`
   const words = globs.patterns.join(' ').replace(/\{[^}]*\}|\[[^\]]*\]|\*+\.\w+|\*+\/?|\?/g, ' ')
   const name = posix.basename(words.trim())
   const closest = /\w{2}/.test(words) ? await closestPaths(scope, [words, name, name.replace(/(?<=.)\.\w*$/, '')]) : []
@@ -73,11 +73,11 @@ export async function explainNoMatches(scope: SearchScope, request: GrepRequest,
   const filter = filters.join(' and ')
   if (filesSearched === 0) {
     const reason = filter ? `no file${where(scope)} passes ${filter}` : `there are no files${where(scope)}`
-    return `Nothing was searched: ${reason}.${leftOut(scope)}`
+    return `Nothing was searched: ${reason}.${howToWiden(scope)}`
   }
   const searched = scope.hasFolders ? ` in ${counted(filesSearched, 'file')}${where(scope)}` : where(scope)
   const summary = `No matches${searched}${filter && scope.hasFolders ? ` with ${filter}` : ''}.`
-  return [summary + leftOut(scope), ...(await nearMisses(scope, request))].join('\n')
+  return [summary + howToWiden(scope), ...(await nearMisses(scope, request))].join('\n')
 }
 
 /** Looks for the pattern in another case and, if it is a name, in another naming convention or inside longer words. */
@@ -109,20 +109,13 @@ function wordsOf(name: string): string[] {
   return name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? []
 }
 
-/** The shorter advice of the functions `findFiles` and `searchFiles`. */
-export function ignoredFilesHint({ settings, hasFolders }: SearchScope): string {
-  return settings.gitignore === false || !hasFolders
-    ? ''
-    : ' Ignored files were left out; gitignore=false includes them.'
-}
-
 function where({ places }: SearchScope): string {
   const names = places.map(({ name }) => name)
   return names.join() === '.' ? '' : ` in ${listed(names)}`
 }
 
 /** The arguments that would widen the search. They are given together, because node_modules is usually ignored too. */
-function leftOut({ settings, hasFolders }: SearchScope): string {
+export function howToWiden({ settings, hasFolders }: SearchScope): string {
   const skipped = [
     ...(settings.gitignore === false ? [] : [['ignored files', 'gitignore=false']]),
     ...(settings.includeNodeModules ? [] : [['node_modules', 'includeNodeModules=true']]),

@@ -3,7 +3,7 @@ import * as expect from '../expect.js'
 import type { ToolScopeOptions } from '../search/options.js'
 import { fitPage, type Page, type PageOptions, pageOptions } from '../search/page.js'
 import { select } from '../search/selection.js'
-import { explainNoFiles, ignoredFilesHint } from '../search/suggestions.js'
+import { explainNoFiles, howToWiden } from '../search/suggestions.js'
 import { shownName } from '../utils/text.js'
 
 export interface FindFilesOptions extends ToolScopeOptions, PageOptions {
@@ -37,9 +37,7 @@ export async function findFiles(options: FindFilesOptions): Promise<FindFilesRes
 
   const paths = matches.slice(paging.offset).map((match) => match.path + (match.fileType === FileType.Dir ? '/' : ''))
   const ifEmpty =
-    corrections && matches.length === 0
-      ? await explainNoFiles({ scope, globs })
-      : `No files found.${ignoredFilesHint(scope)}`
+    corrections && matches.length === 0 ? await explainNoFiles({ scope, globs }) : `No files found.${howToWiden(scope)}`
   const { shown, ...page } = fitPage({ rows: paths.map(shownName), ifEmpty, skipped, corrections }, paging)
   return { ...page, paths: paths.slice(0, shown) }
 }

@@ -89,9 +89,10 @@ async function fileExcerpt(
   try {
     const first = offset > 0 ? offset : firstRow(offset, (await read(1, 1)).totalLines)
     const { text, totalLines, isNotebook } = await read(first, count)
+    const length = Math.max(Math.min(count, totalLines - first + 1), 0)
     // A lone CR ends a line only in a file that has no LF, as in `grep`.
-    const lines = text.split(text.includes('\n') ? /\r?\n/ : '\r')
-    const rows = lines.slice(0, Math.max(Math.min(count, totalLines - first + 1), 0))
+    const lineEnd = text.includes('\n') ? /\r?\n/ : length > 1 ? '\r' : /\r$/
+    const rows = text.split(lineEnd, length)
     const notes = isNotebook ? ['These are the cells; edits apply to the JSON, which search_files shows.'] : []
     return {
       rows: rows.map((line, index) => `${first + index}:${line}`),

@@ -6,7 +6,7 @@ import { firstNames, fitPage, type Page, type PageOptions, pageOptions } from '.
 import { searchLeniently } from '../search/patterns.js'
 import { fileText, limitPerFile, linesText, type Row } from '../search/rows.js'
 import { select } from '../search/selection.js'
-import { explainNoMatches, ignoredFilesHint } from '../search/suggestions.js'
+import { explainNoMatches, howToWiden } from '../search/suggestions.js'
 import { counted } from '../utils/text.js'
 import type { GrepRequest } from '../workspace/search-scope.js'
 
@@ -65,9 +65,11 @@ export async function searchFiles(options: SearchFilesOptions): Promise<SearchFi
   // An offset counts the rows that are shown, which grep cannot know, so each page is searched from the top. One row
   // past the page shows whether there is another page.
   const rowsWanted = paging.offset + paging.limit + 1
-  const search = (attempt: GrepRequest): Promise<RankedRows> => {
+  const search = async (attempt: GrepRequest): Promise<RankedRows> => {
     const names = toolkit && scope.hasFolders ? namesIn(attempt) : undefined
-    if (names) return grepDefinitionsFirst(scope, attempt, names, rowsWanted)
+    const ranked = names && (await grepDefinitionsFirst(scope, attempt, names, rowsWanted))
+    if (ranked) return ranked
+    if (names) corrections?.add('Too many files to put definitions first.')
     if (!showsLines || limits.rows === Infinity) return scope.grep({ ...attempt, maxCount: rowsWanted })
     // One row past a file's limit shows whether the file has more. At worst only one of each file's rows is shown.
     return scope.grep({ ...attempt, maxCountPerFile: limits.rows + 1, maxCount: rowsWanted * (limits.rows + 1) })
@@ -78,7 +80,7 @@ export async function searchFiles(options: SearchFilesOptions): Promise<SearchFi
   const ifEmpty =
     corrections && result.matches.length === 0
       ? await explainNoMatches(scope, request, result.filesSearched)
-      : `No matches.${ignoredFilesHint(scope)}`
+      : `No matches.${howToWiden(scope)}`
   const notes = (shown: number, brief: boolean) => [
     ...omissions(rows.slice(0, shown), maxColumns, brief),
     ...(result.patternUsed ? [`The pattern is not a valid regex; searched for ${result.patternUsed}.`] : []),

@@ -3,8 +3,8 @@
 import { hasCode } from '../errors.js'
 import { listFolder, readLines } from '../workspace/read.js'
 import type { ExistingPlace, Workspace } from '../workspace/workspace.js'
-import type { FileMention } from './file-mentions.js'
 import type { LineRange } from './mention-syntax.js'
+import type { FileMention } from './resolved-mention.js'
 import { cutToBytes, shownName } from './text.js'
 
 export type Content = Omit<FileMention, 'mention'>

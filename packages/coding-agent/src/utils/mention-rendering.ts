@@ -1,10 +1,10 @@
 /** Writes resolved mentions as text for a prompt, in which no file's text or name can pass for another file. */
 
-import type { FileMention } from './file-mentions.js'
+import type { FileMention } from './resolved-mention.js'
 import { shownName } from './text.js'
 
 /** The `<` of a tag that would close a block, or open one. */
-const BLOCK_TAG = /<(?=\s*(?:\/\s*(?:file|directory)\s*(?:[>\n]|$)|(?:file|directory)\s[^<>]{0,200}\bpath\s*=))/gi
+const BLOCK_TAG = /<(?=\s*(?:\/\s*(?:file|directory)(?![\w.:-])|(?:file|directory)\s[^<>]{0,200}\bpath\s*=))/gi
 
 /** The text to put after the user's prompt: each mention's content, or why there is none. */
 export function renderFileMentions(mentions: FileMention[]): string {

@@ -16,7 +16,9 @@ const START = String.raw`(?<!(?![\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}])[\
 const QUOTED = String.raw`(?:"((?:[^"\\\n]|\\.){1,4096})"|'([^'\n]{1,4096})'|“([^”\n]{1,4096})”)(${RANGE})?`
 /** A terminal escapes the spaces in a dropped file's name. But in `@src\ too`, the backslash ends a Windows path. */
 const ESCAPED_SPACE = String.raw`\\ (?=\S{0,255}(?:\.\w|/|\\ ))|(?<=\\ \S{1,255})\\ `
-const BARE = String.raw`(?!@+(?:\s|$))(?:${ESCAPED_SPACE}|(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
+/** macOS puts this space in the names of screenshots, and a terminal does not escape it. */
+const SPACE_IN_TIME = String.raw`(?<=\d)\u202f(?=[AaPp]\.?[Mm])`
+const BARE = String.raw`(?!@+(?:\s|$))(?:${ESCAPED_SPACE}|${SPACE_IN_TIME}|(?![,;]@)[^\s"\x60<>“”«»，。、；：！？（）「」『』【】—…\0]){1,4096}`
 const MENTION = new RegExp(`${START}(?:${QUOTED}|(?<bare>${BARE}))`, 'uy')
 
 /** What follows a path without a space: the rest of a Markdown link, or Chinese, Japanese or Korean after an extension. */
@@ -28,6 +30,9 @@ const OPENERS: Record<string, string> = { ')': '(', ']': '[', '}': '{' }
 /** Where a documentation comment has a tag such as `@param`: first on its line, or first inside braces. */
 const COMMENT_START = /(?:^\s+\*|^\s*(?:#|--)|\/\*+|\/\/[/!]?)\s*$|\{$/
 
+/** Tags of JSDoc and Javadoc that are unlikely to mean a file, wherever they stand. */
+const COMMON_TAG = /^(?:params?|returns?|throws|see|since|deprecated|override)$/i
+
 /** How much text on each side of a mention is looked at. */
 const CONTEXT_LENGTH = 200
 
@@ -36,7 +41,7 @@ export interface ScannedMention {
   mention: string
   /** If the mention ends in a backslash and a space follows: the path with that space and the next word. */
   continued?: string
-  /** A single word in pasted code may be a tag in a `comment`, or a `decorator` on a line of its own. */
+  /** A word in pasted code may be a tag in a `comment`, which means no path, or a `decorator`, which means only an exact one. */
   context: 'prose' | 'comment' | 'decorator'
 }
 
@@ -72,6 +77,7 @@ function contextOf(mention: string, before: string, after: string): ScannedMenti
   if (!/^[a-z]+$/i.test(mention)) return 'prose'
   const lineStart = before.slice(before.search(/[^\r\n]*$/))
   if (/^[a-z]/.test(mention) && COMMENT_START.test(lineStart)) return 'comment'
+  if (COMMON_TAG.test(mention)) return 'decorator'
   const isIndented = /^\s+$/.test(lineStart)
   return (isIndented && before !== lineStart) || (lineStart === '' && /^\s*\n\s*\S/.test(after)) ? 'decorator' : 'prose'
 }

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto'
 import { readFile, stat } from 'node:fs/promises'
 import { join } from 'node:path'
-import { ifMissing } from '../errors.js'
+import { hasCode, ifMissing } from '../errors.js'
 import { pathWithin } from './paths.js'
 
 /** Smaller files are compared by content, so that a checkout or a save that changes no byte is not a change. */
@@ -13,12 +13,24 @@ export class History {
   /** A fingerprint for each real path, in the order of last use. */
   readonly #files = new Map<string, string | undefined>()
 
-  /** Call it before reading the file. If the file changes in between, it then counts as changed and not as seen. */
-  async recordRead(real: string): Promise<void> {
-    this.#set(real, await fingerprint(real))
+  /** Runs `read`, and counts the file as seen unless that fails. For a binary file, its size is all there is to see. */
+  async recordRead<Result>(real: string, read: () => Promise<Result>): Promise<Result> {
+    // The fingerprint is taken first, so that a change during the read does not count as seen.
+    const seen = await fingerprint(real)
+    try {
+      const result = await read()
+      this.#set(real, seen)
+      return result
+    } catch (error) {
+      if (hasCode(error, 'ERR_BINARY_FILE')) this.#set(real, seen)
+      throw error
+    }
   }
 
-  /** `wasChanged` is what `hasChanged` said before the write. An edit of one line does not show the model the rest. */
+  /**
+   * `wasChanged` is what `hasChanged` said before the write. Such a file still counts as changed afterwards, since
+   * editing one line does not show the model what someone else did to the others.
+   */
   async recordWrite(real: string, bytes: Uint8Array, wasChanged: boolean): Promise<void> {
     if (wasChanged) this.#set(real, this.#files.get(real))
     else this.#set(real, bytes.length > MAX_HASHED_BYTES ? await fingerprint(real) : hash(bytes))

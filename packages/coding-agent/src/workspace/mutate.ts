@@ -1,4 +1,7 @@
-/** The only module that changes the disk. A tool built on `mutate` obeys the access rules, is atomic, and is seen by the cache. */
+/**
+ * The only module that changes the disk. A tool that is built on `mutate` obeys the access rules, changes all of its
+ * files or none, and invalidates the scan cache.
+ */
 
 import { randomUUID } from 'node:crypto'
 import { constants, type Stats } from 'node:fs'
@@ -11,6 +14,7 @@ import {
   invalidateFsScanAfterRename,
   invalidateFsScanAfterWrite,
 } from '../tools/fs-cache-invalidation.js'
+import { expectContentsChangeable } from './folder-contents.js'
 import { retryIfInUse } from './windows.js'
 import { type Place, Workspace } from './workspace.js'
 
@@ -25,7 +29,7 @@ export function mutate<Result>(
   body: (workspace: Workspace, transaction: Transaction) => Promise<Result>,
 ): Promise<Result> {
   const result = queueTail.then(async () => {
-    const workspace = await Workspace.open(options)
+    const workspace = await Workspace.open(options, 'change')
     const transaction = new Transaction(workspace)
     return transaction.run(() => body(workspace, transaction))
   })
@@ -70,7 +74,6 @@ export class Transaction {
 
   /** Replaces the file that `place` was found to hold, or creates one where nothing is. */
   async write(place: Place, bytes: Uint8Array, { like = place.stats, executable }: WriteOptions = {}): Promise<void> {
-    await this.#workspace.expectChangeable(place)
     const history = this.#workspace.toolkit?.history
     const wasChanged = (await history?.hasChanged(place.real)) ?? false
     this.#records.push(() => history?.recordWrite(place.real, bytes, wasChanged))
@@ -90,7 +93,6 @@ export class Transaction {
 
   /** As `write`, for a symbolic link. */
   async link(place: Place, target: string): Promise<void> {
-    await this.#workspace.expectChangeable(place)
     // A backup by hard link would follow the old link on macOS.
     if (place.stats) await this.#setAside(place.real)
     await this.#put({ ...place, stats: undefined }, (temporary) => fs.symlink(target, temporary))
@@ -112,9 +114,7 @@ export class Transaction {
 
   /** Moves anything, over what is at `to`. It cannot be undone, so it must be the last step. */
   async move(from: Place, to: Place): Promise<void> {
-    await this.#workspace.expectChangeable(from)
-    await this.#workspace.expectChangeable(to)
-    await this.#workspace.expectContentsChangeable(from, to)
+    await expectContentsChangeable(this.#workspace, from, to)
     const history = this.#workspace.toolkit?.history
     this.#records.push(
       () => history?.recordMove(to.real),
@@ -126,8 +126,7 @@ export class Transaction {
   }
 
   async #prepareRemoval(place: Place): Promise<void> {
-    await this.#workspace.expectChangeable(place)
-    await this.#workspace.expectContentsChangeable(place)
+    await expectContentsChangeable(this.#workspace, place)
     this.#records.push(() => this.#workspace.toolkit?.history.recordMove(place.real))
     this.#invalidations.push(() => invalidateFsScanAfterDelete(place.real))
   }
@@ -145,8 +144,10 @@ export class Transaction {
 
   async #prepareCreation(place: Place): Promise<void> {
     await this.#makeFolders(place)
-    if (!(await fs.lstat(place.real).catch(ifMissing))) return
+    const stats = await fs.lstat(place.real).catch(ifMissing)
+    if (!stats) return
     if (!(await this.#isEmptiedFolder(place.real))) throw failure('EEXIST', `${place.name} already exists`, place.name)
+    await expectContentsChangeable(this.#workspace, { ...place, stats })
     await this.#setAside(place.real)
   }
 

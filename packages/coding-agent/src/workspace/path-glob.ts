@@ -7,16 +7,21 @@ import { escapeGlob } from '@pi/natives'
 import { failure } from '../errors.js'
 
 const GLOBSTAR = '**'
+const FLAGS = 'isu'
 /** The same limit as the addon's. */
 const MAX_EXPANSIONS = 10_000
 
+/** The part of a glob between two slashes. */
 interface Segment {
   source: string
-  regex: RegExp
+  /** The source of a regex for one name, without anchors. */
+  regex: string
 }
 
 /** One glob without braces. It ignores case, and is anchored: one that matches at any depth starts with `**`. */
 export class PathGlob {
+  #covers: RegExp | undefined
+
   private constructor(
     private readonly segments: Segment[],
     private readonly foldersOnly: boolean,
@@ -32,14 +37,10 @@ export class PathGlob {
     })
   }
 
-  /** Whether the glob matches `path` or a folder above it. The empty path is the folder that the glob starts in. */
+  /** Whether the glob matches `path`, in NFC, or a folder above it. The empty path is the folder that it starts in. */
   covers(path: string, isFolder: boolean): boolean {
-    let positions = this.#skipGlobstars([0])
-    for (const name of splitPath(path)) {
-      if (positions.includes(this.segments.length)) return true
-      positions = this.#advance(positions, name)
-    }
-    return positions.includes(this.segments.length) && (isFolder || !this.foldersOnly)
+    this.#covers ??= this.#compile()
+    return this.#covers.test(`${path && `/${path}`}${isFolder ? '/' : ''}`)
   }
 
   /** The patterns that match, from inside `folder`, what this glob matches there. */
@@ -65,12 +66,21 @@ export class PathGlob {
     return { prefix: prefix.join('/'), rest: new PathGlob(segments.slice(length), this.foldersOnly) }
   }
 
-  /** The matcher is an NFA whose states are positions in `segments`. This is its step for one name of a path. */
+  /** A regex for a path that has a `/` before each name, and one at its end if it is a folder. */
+  #compile(): RegExp {
+    const parts = this.segments.map(({ source, regex }, at) => {
+      if (source !== GLOBSTAR) return `/(?=[^/])${regex}`
+      return at + 1 < this.segments.length ? '(?:/[^/]+)*' : '/[^/]+'
+    })
+    return new RegExp(`^${parts.join('')}${this.foldersOnly ? '/' : '(?:/|$)'}`, FLAGS)
+  }
+
+  /** The positions in `segments` that can be reached from `positions` by matching one more name of a path. */
   #advance(positions: number[], name: string): number[] {
     const next = positions.flatMap((at) => {
       const segment = this.segments[at]
       if (segment?.source === GLOBSTAR) return [at, at + 1]
-      return segment?.regex.test(name) ? [at + 1] : []
+      return segment && new RegExp(`^${segment.regex}$`, FLAGS).test(name) ? [at + 1] : []
     })
     return this.#skipGlobstars(next)
   }
@@ -104,26 +114,26 @@ function splitPath(path: string): string[] {
     .filter((name) => name !== '' && name !== '.')
 }
 
-function segmentRegex(source: string, pattern: string): RegExp {
+function segmentRegex(source: string, pattern: string): string {
   if (source === '..') throw invalid(pattern, 'it must not hold ".."')
   if (/(?<!\\)\([^)]*\||[@+?*!]\(.*\)/.test(source)) throw invalid(pattern, 'write {a,b} for a choice')
   const body = source.replace(/\*+|\\.|\[[!^]?.[^\]]*\]|./gsu, (token) => {
-    if (token.startsWith('*')) return '.*'
-    if (token === '?') return '.'
+    if (token.startsWith('*')) return '[^/]*'
+    if (token === '?') return '[^/]'
     if (token === '[') throw invalid(pattern, 'a "[" is not closed')
     if (!token.startsWith('[')) return escapeRegex(token.replace(/^\\/, ''))
     const members = token.slice(1, -1).replace(/^!/, '^')
     // A class also matches its own text, as in `app/[locale]`.
-    return `(?:[${members.replace(/[[\]\\]/g, '\\$&')}]|${escapeRegex(token)})`
+    return `(?:(?!/)[${members.replace(/[[\]\\]/g, '\\$&')}]|${escapeRegex(token)})`
   })
   try {
-    return new RegExp(`^${body}$`, 'isu')
+    return new RegExp(body, FLAGS).source
   } catch {
     throw invalid(pattern, 'a range in [] is reversed')
   }
 }
 
-export function escapeRegex(text: string): string {
+function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 }
 

@@ -46,11 +46,15 @@ interface ReadOptions {
 export async function readLines(
   workspace: Workspace,
   place: Place,
-  { startLine, endLine }: LineRange,
-  { signal, encoding, raw }: ReadOptions,
+  range: LineRange,
+  options: ReadOptions,
 ): Promise<Lines> {
   expectFile(place)
-  await workspace.toolkit?.history.recordRead(place.real)
+  const read = () => readRange(place, range, options)
+  return workspace.toolkit ? workspace.toolkit.history.recordRead(place.real, read) : read()
+}
+
+async function readRange(place: Place, { startLine, endLine }: LineRange, { signal, encoding, raw }: ReadOptions) {
   if (!raw && /\.ipynb$/i.test(place.name) && (place.stats?.size ?? 0) <= MAX_NOTEBOOK_BYTES) {
     const cells = notebookLines((await readText(place.real, { signal, cache: false })).text)
     const text = cells?.slice(startLine - 1, endLine).map((line) => `${line}\n`)

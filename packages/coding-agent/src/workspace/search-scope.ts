@@ -2,7 +2,6 @@
 
 import { isAbsolute, join, resolve } from 'node:path'
 import {
-  escapeGlob,
   FileType,
   type FuzzyFindMatch,
   fuzzyFind,
@@ -16,15 +15,20 @@ import {
   type Skipped,
 } from '@pi/natives'
 import { linkedWorktrees } from './git.js'
-import { isAnchored, PathGlob } from './path-glob.js'
 import { childName, pathWithin } from './paths.js'
+import {
+  defaultPlaces,
+  excludedIn,
+  type Globs,
+  globsFor,
+  groupByRoot,
+  isLeftOut,
+  locateAsSpelled,
+  nameIn,
+  pathIn,
+  type Target,
+} from './search-target.js'
 import type { ExistingPlace, Workspace } from './workspace.js'
-
-export interface Globs {
-  patterns: string[]
-  /** What a pattern with a `/` starts from: each folder that is searched, or the workspace. */
-  from: 'path' | 'workspace'
-}
 
 export interface ScopeSettings
   extends Pick<ScopeOptions, 'hidden' | 'gitignore' | 'includeNodeModules' | 'cache' | 'signal' | 'timeoutMs'> {
@@ -34,17 +38,6 @@ export interface ScopeSettings
 export type GrepRequest = Omit<GrepOptions, keyof ScopeOptions | 'glob'> & { globs?: Globs }
 export type GlobRequest = Omit<GlobOptions, keyof ScopeOptions | 'pattern'> & { globs: Globs }
 export type GrepRows = Pick<GrepResult, 'matches' | 'skipped' | 'filesSearched' | 'patternUsed'>
-
-/** One call of the addon: a file or a folder, or some `paths` in a folder. */
-interface Target {
-  place: ExistingPlace
-  paths?: string[]
-  /** Globs of what the workspace's rules leave out there. */
-  excluded: string[]
-}
-
-/** The data of other version control systems. The addon itself leaves out `.git`. */
-const VCS_FOLDERS = ['.svn', '.hg', '.jj']
 
 /** The files and folders that one tool call searches. Paths in its results are names that the other tools take. */
 export class SearchScope {
@@ -181,8 +174,8 @@ export class SearchScope {
     // A search of one folder does not list that folder, so a search of several does not either.
     if (isFolder && target.paths?.includes(path)) return true
     if (denied.isEmpty) return false
-    const spellings = new Set([resolve(target.place.real, path), resolve(root, nameIn(target, path))])
-    return [...spellings].some((spelling) => denied.has(spelling, isFolder))
+    const [real, spelled] = [resolve(target.place.real, path), resolve(root, nameIn(target, path))]
+    return denied.has(real, isFolder) || (spelled !== real && denied.has(spelled, isFolder))
   }
 }
 
@@ -198,72 +191,6 @@ interface Rows<Match> {
 }
 
 type Named<Result> = Result & { target: Target }
-
-/** A root above `cwd`, such as the home folder, grants access and is far too much to search unasked. */
-function defaultPlaces({ root, rootPlaces }: Workspace): ExistingPlace[] {
-  return rootPlaces.filter(({ real }) => !pathWithin(real, root))
-}
-
-async function locateAsSpelled(workspace: Workspace, path: string): Promise<ExistingPlace> {
-  const place = await workspace.locateExisting(path, { follow: true })
-  const spelled = await workspace.spell(path)
-  const name = spelled.split(/[/\\]/).includes('..') ? undefined : workspace.nameOf(resolve(workspace.root, spelled))
-  return { ...place, name: name ?? place.name }
-}
-
-/** Several places in one root become one call with `paths`, except those that need a name or rules of their own. */
-function groupByRoot(workspace: Workspace, places: ExistingPlace[], worktrees: string[]) {
-  const groups = new Map<string | ExistingPlace, ExistingPlace[]>()
-  for (const place of places) {
-    const { real, name } = place
-    const standsAlone = workspace.isRoot(real) || name !== workspace.nameOf(real) || isLeftOut(place, worktrees)
-    const key = standsAlone ? place : (workspace.rootOf(real) as string)
-    groups.set(key, [...(groups.get(key) ?? []), place])
-  }
-  return [...groups].map(([root, members]) => {
-    if (typeof root !== 'string' || members.length === 1) return { place: members[0] as ExistingPlace }
-    const paths = members.map(({ real }) => pathWithin(root, real) as string)
-    return { place: workspace.rootPlaces.find(({ real }) => real === root) as ExistingPlace, paths }
-  })
-}
-
-function isLeftOut({ real, name }: ExistingPlace, worktrees: string[]): boolean {
-  const isVcsData = name.split('/').some((segment) => segment === '.git' || VCS_FOLDERS.includes(segment))
-  return isVcsData || worktrees.some((worktree) => pathWithin(worktree, real) !== undefined)
-}
-
-function excludedIn(workspace: Workspace, { real, stats }: ExistingPlace, folders: string[]): string[] {
-  if (!workspace.toolkit || !stats.isDirectory()) return []
-  const inside = folders.flatMap((folder) => pathWithin(real, folder) || [])
-  return [...VCS_FOLDERS, ...inside.map((path) => `./${escapeGlob(path)}`), ...workspace.denied.excludesFor(real)]
-}
-
-/** The patterns as the addon must get them for `target`, or `null` if none of them can match there. */
-function globsFor({ place, paths }: Target, { patterns, from }: Globs): string[] | null {
-  const needsNoChange = from === 'path' ? !paths : place.name === '.'
-  if (needsNoChange || !place.stats.isDirectory()) return patterns
-  const rebased = patterns.flatMap((pattern) => {
-    const [sign, body] = pattern.startsWith('!') ? ['!', pattern.slice(1)] : ['', pattern]
-    if (!isAnchored(body)) return [pattern]
-    const bodies = PathGlob.parse(body).flatMap((each) =>
-      from === 'path' ? (paths ?? []).map((path) => each.prefixedWith(path)) : each.relativeTo(place.name),
-    )
-    return bodies.map((each) => sign + each)
-  })
-  const selects = (list: string[]) => list.some((pattern) => !pattern.startsWith('!'))
-  return selects(patterns) && !selects(rebased) ? null : rebased
-}
-
-function nameIn({ place }: Target, path: string): string {
-  return place.stats.isDirectory() ? childName(place.name, path) : place.name
-}
-
-/** The reverse of `nameIn`, or `undefined` for a name that is not in `target`. */
-function pathIn({ place }: Target, name: string): string | undefined {
-  if (!place.stats.isDirectory()) return name === place.name ? name : undefined
-  const prefix = childName(place.name, '')
-  return name.startsWith(prefix) && isAbsolute(name) === isAbsolute(prefix) ? name.slice(prefix.length) : undefined
-}
 
 /** A file that two targets reach is kept from the first of them. */
 function mergeRows<Match extends Row>(results: Named<Rows<Match>>[], order: (left: Match, right: Match) => number) {

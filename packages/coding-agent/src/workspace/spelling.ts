@@ -54,14 +54,15 @@ function appearance(name: string): string {
 /** Whether the `@` at the start of `path` is the mark of a mention, and not part of a name such as `@types`. */
 async function isMention(path: string, root: string): Promise<boolean> {
   const first = firstSegment(path)
-  if (first === '@types' || (await exists(first, root))) return false
+  if (await exists(first, root)) return false
+  if (first === '@types') return exists(path.slice(1), root)
   return /^@(?:$|["~]|[a-z]:$)/i.test(first) || exists(first.slice(1), root)
 }
 
-/** A backslash is a shell's escape before a space, or before punctuation in a path that has `/`. Else it is `/`. */
+/** A backslash is a separator, as in `app\[id]`, unless the path looks escaped for a shell, as `a\ \(1\).png` does. */
 function withoutBackslashes(path: string): string {
-  const escaped = path.includes('/') || path.includes('\\ ') ? /\\([ ()[\]{}&'",;!$])/g : undefined
-  return (escaped && !IS_WINDOWS ? path.replace(escaped, '$1') : path).replaceAll('\\', '/')
+  const isEscaped = !IS_WINDOWS && /\/|\\[ )\]}&',;]/.test(path)
+  return (isEscaped ? path.replace(/\\([ ()[\]{}&'",;!$])/g, '$1') : path).replaceAll('\\', '/')
 }
 
 function fromFileUrl(url: string): string {

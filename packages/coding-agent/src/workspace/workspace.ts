@@ -1,25 +1,17 @@
 /** Decides what a call may touch. Every read, search and write starts from a `Place`, and only `Workspace` makes one. */
 
 import type { Stats } from 'node:fs'
-import { lstat, readdir, readlink, realpath, stat } from 'node:fs/promises'
+import { lstat, readlink, realpath, stat } from 'node:fs/promises'
 import { dirname, join, parse, resolve, sep } from 'node:path'
-import { failure, hasCode, ifMissing } from '../errors.js'
+import { aborted, failure, hasCode, ifMissing } from '../errors.js'
 import type { WorkspaceOptions } from '../options.js'
 import { shownName } from '../utils/text.js'
-import { type DenyGlob, DenyList } from './deny-list.js'
+import { DenyList } from './deny-list.js'
 import { gitDataFolder, isGitName } from './git.js'
-import type { History } from './history.js'
 import { IS_WINDOWS, pathWithin, withSlashes } from './paths.js'
 import { correctSpelling, expectPlausibleNewPath, findLookalike } from './spelling.js'
+import type { ToolkitState } from './toolkit-state.js'
 import { expectPortableName, withoutVerbatimPrefix } from './windows.js'
-
-/** What a toolkit adds to a plain call: more roots, rules, and memory. */
-export interface ToolkitState {
-  roots: string[]
-  deny: DenyGlob[]
-  ignoreFiles: string[]
-  history: History
-}
 
 /** A path that is known to be inside a root, and not denied. */
 export interface Place {
@@ -33,6 +25,8 @@ export interface Place {
 
 export type ExistingPlace = Required<Place>
 
+type OpenOptions = WorkspaceOptions & { signal?: AbortSignal }
+
 interface LocateOptions {
   /** Whether a link at the end of the path stands for its target, or for itself. */
   follow: boolean
@@ -44,6 +38,7 @@ interface LocateOptions {
 
 /** Linux gives up at the same number. */
 const MAX_LINKS = 40
+const LOOKALIKE = 'The name on disk differs in the form of an accent, a space or a quote.'
 
 export class Workspace {
   /** The real path of `cwd`. */
@@ -52,18 +47,28 @@ export class Workspace {
   readonly roots: string[]
   readonly rootPlaces: ExistingPlace[]
 
+  readonly toolkit: ToolkitState | undefined
+  readonly denied: DenyList
+  readonly corrections: Set<string> | undefined
+
   private constructor(
     roots: Map<string, Stats>,
-    readonly denied: DenyList,
-    readonly toolkit: ToolkitState | undefined,
-    readonly corrections: Set<string> | undefined,
+    { toolkit, corrections }: WorkspaceOptions,
+    /** Set if git's data is to be refused. It holds the real paths of the roots' data folders. */
+    private readonly gitData: string[] | undefined,
   ) {
     this.roots = [...roots.keys()]
     this.root = this.roots[0] as string
     this.rootPlaces = [...roots].map(([real, stats]) => ({ real, name: this.nameOf(real) as string, stats }))
+    this.toolkit = toolkit
+    this.denied = toolkit?.denied ?? new DenyList([])
+    this.corrections = corrections
   }
 
-  static async open({ cwd, toolkit, corrections }: WorkspaceOptions): Promise<Workspace> {
+  /** A toolkit's workspace that is opened to `change` it refuses git's data, which could undo any other mistake. */
+  static async open(options: OpenOptions, purpose: 'read' | 'change' = 'read'): Promise<Workspace> {
+    const { cwd, toolkit, corrections, signal } = options
+    if (signal?.aborted) throw aborted(signal)
     const inspect = (folder: string) => Promise.all([realpath(folder), stat(folder)])
     const [root, stats] = await inspect(cwd)
     if (!stats.isDirectory()) throw failure('ENOTDIR', `cwd is not a folder: ${cwd}`, cwd)
@@ -73,7 +78,14 @@ export class Workspace {
       if (found) roots.set(...found)
       else corrections?.add(`The folder ${other} is gone.`)
     }
-    return new Workspace(roots, await DenyList.resolve(toolkit?.deny ?? [], [...roots.keys()]), toolkit, corrections)
+    await toolkit?.denied.applyTo([...roots.keys()])
+    const gitData =
+      toolkit && purpose === 'change' ? await Promise.all([...roots.keys()].map(gitDataFolder)) : undefined
+    return new Workspace(
+      roots,
+      options,
+      gitData?.flatMap((folder) => folder ?? []),
+    )
   }
 
   /** Finds where `path` leads, and refuses it if that is outside the roots or denied. Nothing need be there yet. */
@@ -138,35 +150,10 @@ export class Workspace {
     return this.roots.some((root) => pathWithin(root, real) === '')
   }
 
-  /** Refuses a change to git's data, which holds the history that could undo any other mistake. Toolkits only. */
-  async expectChangeable({ real, name }: Place): Promise<void> {
-    if (!this.toolkit) return
-    const root = this.rootOf(real) as string
-    const data = await gitDataFolder(root)
-    const overlapsData = data && (pathWithin(data, real) ?? pathWithin(real, data)) !== undefined
-    if (overlapsData || real.split(sep).some(isGitName)) {
-      throw failure('ERR_DENIED', `${name} cannot be changed: .git is protected`, name)
-    }
-  }
-
-  /** Refuses to delete `folder`, or to move it to `target`, if that would touch a denied path, `.git` or a root. */
-  async expectContentsChangeable(folder: Place, target?: Place): Promise<void> {
-    if (!this.toolkit || !folder.stats?.isDirectory()) return
-    const refusal = (reason: string) =>
-      failure('ERR_DENIED', `${folder.name} cannot be ${target ? 'moved' : 'deleted'}: ${reason}`, folder.name)
-    if (this.roots.some((root) => pathWithin(folder.real, root) !== undefined)) throw refusal('it holds a root')
-    const pending = ['']
-    for (const parent of pending) {
-      for (const entry of await readdir(join(folder.real, parent), { withFileTypes: true })) {
-        const path = join(parent, entry.name)
-        const isDeniedIn = ({ real }: Place) => this.denied.has(join(real, path), entry.isDirectory())
-        if (isGitName(entry.name)) throw refusal('it holds .git, which is protected')
-        if (isDeniedIn(folder)) throw refusal('it holds a path that the user has denied')
-        if (target && isDeniedIn(target)) throw refusal('that would create a path that the user has denied')
-        if (entry.isDirectory()) pending.push(path)
-      }
-    }
-    if (target && this.denied.has(target.real, true)) throw denied(target.name)
+  /** Whether `real` is in git's data, in a workspace that must not change it. */
+  isProtected(real: string): boolean {
+    if (!this.gitData) return false
+    return real.split(sep).some(isGitName) || this.gitData.some((folder) => pathWithin(folder, real) !== undefined)
   }
 
   /**
@@ -177,6 +164,8 @@ export class Workspace {
     let real = this.root
     let found: Stats | undefined
     let links = 0
+    /** The longest start of `real` that exists. Its spelling may differ from the disk's. */
+    let existing = real
     const pending: string[] = []
     const enter = (next: string) => {
       // Windows resolves `..` before it looks at the disk.
@@ -198,7 +187,9 @@ export class Workspace {
         if (lookalike) {
           real = join(dirname(real), lookalike)
           stats = await inspect()
+          this.corrections?.add(LOOKALIKE)
         }
+        if (stats && !stats.isSymbolicLink() && (follow || pending.length > 0)) existing = real
         // A short name such as `GIT~1` is another name for the same entry.
         if (IS_WINDOWS && segment.includes('~') && stats && !stats.isSymbolicLink()) real = await realpath(real)
         if (!stats?.isSymbolicLink() || (pending.length === 0 && !follow)) continue
@@ -212,8 +203,9 @@ export class Workspace {
         enter(target)
       }
       found = await inspect()
-      // These systems ignore case, and one file must get one name however it was typed.
-      if (found && follow && process.platform !== 'linux') real = await realpath(real)
+      // These systems ignore case, also in a drive letter, and one file must get one name however it was typed.
+      const rest = process.platform === 'linux' ? undefined : pathWithin(existing, real)
+      if (rest !== undefined) real = join(await realpath(existing), rest)
     } catch (error) {
       throw this.nameOf(real) === undefined ? this.#outside(path) : error
     }
@@ -221,6 +213,7 @@ export class Workspace {
     const name = this.nameOf(real)
     if (name === undefined) throw this.#outside(path)
     if (this.denied.has(real, found?.isDirectory() ?? false)) throw denied(path)
+    if (this.isProtected(real)) throw failure('ERR_DENIED', `${path} cannot be changed: .git is protected`, path)
     return { real, name, stats: found }
   }
 
