@@ -12,14 +12,14 @@ pub(super) struct Repository<'a> {
     pub top: &'a Path,
     /// `.git`, or where that points to in a linked worktree or a submodule.
     pub git_dir: PathBuf,
-    /// What all worktrees share.
+    /// The git directory that all worktrees share.
     pub common_dir: PathBuf,
 }
 
 impl<'a> Repository<'a> {
-    pub fn at(top: &'a Path, seen: &mut Dependencies) -> Self {
-        let git_dir = pointer(top, ".git", "gitdir: ", seen).unwrap_or_else(|| top.join(".git"));
-        let common_dir = pointer(&git_dir, "commondir", "", seen).unwrap_or_else(|| git_dir.clone());
+    pub fn at(top: &'a Path, deps: &mut Dependencies) -> Self {
+        let git_dir = read_path(top, ".git", "gitdir: ", deps).unwrap_or_else(|| top.join(".git"));
+        let common_dir = read_path(&git_dir, "commondir", "", deps).unwrap_or_else(|| git_dir.clone());
         Self { top, git_dir, common_dir }
     }
 
@@ -28,14 +28,14 @@ impl<'a> Repository<'a> {
     }
 
     /// The branch that is checked out.
-    pub fn branch(&self, seen: &mut Dependencies) -> Option<Vec<u8>> {
-        let head = seen.read(&self.git_dir.join("HEAD"), Links::Follow)?;
+    pub fn branch(&self, deps: &mut Dependencies) -> Option<Vec<u8>> {
+        let head = deps.read(&self.git_dir.join("HEAD"), Links::Follow)?;
         Some(head.strip_prefix(b"ref:")?.trim_ascii().strip_prefix(b"refs/heads/")?.to_vec())
     }
 }
 
-/// The path that the file `name` in `folder` holds after `label`.
-fn pointer(folder: &Path, name: &str, label: &str, seen: &mut Dependencies) -> Option<PathBuf> {
-    let content = seen.read(&folder.join(name), Links::Follow)?;
+/// Reads the path that follows `label` in the file `name` in `folder`.
+fn read_path(folder: &Path, name: &str, label: &str, deps: &mut Dependencies) -> Option<PathBuf> {
+    let content = deps.read(&folder.join(name), Links::Follow)?;
     Some(folder.join(content.strip_prefix(label.as_bytes())?.lines().next()?.to_path().ok()?))
 }

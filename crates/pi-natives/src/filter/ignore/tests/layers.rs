@@ -150,7 +150,7 @@ fn the_fingerprint_follows_the_rules_and_not_their_spelling() {
 }
 
 #[test]
-fn every_absent_source_is_witnessed() {
+fn every_absent_source_is_a_dependency() {
     let sandbox = Sandbox::new();
     sandbox.init("r");
     sandbox.touch(&["r/s/t/a"]);
@@ -165,10 +165,10 @@ fn every_absent_source_is_witnessed() {
         "r/s/.ignore",
         "r/s/.git",
     ] {
-        let (_, mut seen) = sandbox.rules("r/s/t");
-        seen.all.retain(|dependency| dependency.path == sandbox.top.join(file));
-        assert!(seen.hold(), "{file}");
+        let (_, mut deps) = sandbox.rules("r/s/t");
+        deps.all.retain(|dependency| dependency.path == sandbox.top.join(file));
+        assert!(deps.hold(), "{file}");
         sandbox.touch(&[file]);
-        assert!(!seen.hold(), "{file}");
+        assert!(!deps.hold(), "{file}");
     }
 }

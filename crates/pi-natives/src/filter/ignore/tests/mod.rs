@@ -92,10 +92,10 @@ impl Sandbox {
         }
     }
 
-    /// The rules in force in `root`, and what they rest on.
+    /// The rules in force in `root`, and the files that they depend on.
     fn rules(&self, root: &str) -> (Rules, Dependencies) {
-        let (root, mut seen) = (self.top.join(root), Dependencies::default());
-        (Rules::above(&root, &self.env, &mut seen).enter(&root, b"", markers(&root), &self.env, &mut seen), seen)
+        let (root, mut deps) = (self.top.join(root), Dependencies::default());
+        (Rules::above(&root, &self.env, &mut deps).enter(&root, b"", markers(&root), &self.env, &mut deps), deps)
     }
 
     /// Checks the files under `root` whose names start with no dot.
