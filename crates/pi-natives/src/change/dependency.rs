@@ -109,6 +109,12 @@ impl Dependencies {
         content
     }
 
+    /// Records a file that the caller has read by itself, through links. `None`: its stamp was not settled.
+    pub fn add_file(&mut self, path: &Path, stamp: Option<Stamp>) {
+        let (path, seen) = (path.to_owned(), Observed::Content(stamp));
+        self.all.push(Dependency { path, links: Links::Follow, seen, has_one_link: false, content_hash: None });
+    }
+
     /// Fails if a file that git would read could not be read, since its rules would be missed in silence.
     pub fn check(&self) -> Result<()> {
         self.fault.as_deref().cloned().map_or(Ok(()), Err)

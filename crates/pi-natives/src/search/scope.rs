@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::named_paths;
 use crate::filter::glob::{FilterSpec, PathFilter};
-use crate::filter::ignore::GitEnv;
+use crate::filter::ignore::{GitEnv, IgnoreOptions};
 use crate::fs_cache::{Freshness, ScanCache};
-use crate::tree::listing::{IgnoreOptions, Listing, ListingKey, ScanDetail, ScanKey, Selection, Source};
+use crate::tree::listing::{Listing, ListingKey, ScanDetail, ScanKey, Selection, Source};
 use crate::tree::walk::Walk;
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;

@@ -29,6 +29,15 @@ pub(crate) fn repository_top(dir: &Path) -> Option<&Path> {
     dir.ancestors().find(|dir| dir.join(".git").exists())
 }
 
+/// The way from the canonical `root` to `path`, with `/`, and with `..` if it leads out.
+pub(crate) fn relative(root: &Path, path: &Path) -> String {
+    let path = ResolvedPath::of(path).real;
+    let shared = root.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    let up = root.components().skip(shared).map(|_| "..".into());
+    let down = path.components().skip(shared).map(|name| name.as_os_str().to_string_lossy());
+    up.chain(down).collect::<Vec<_>>().join("/")
+}
+
 /// A file that a caller named.
 pub(crate) struct ResolvedPath {
     pub real: PathBuf,

@@ -1,89 +1,34 @@
 //! The settings of git that decide what is ignored, gathered from all the places that git reads.
 //!
-//! `gix-config` parses each file. Its own loader is not used, because that reads the process's environment and does
-//! not tell which files it looked for, which a cache must know.
+//! The loader of `gix-config` is not used, because it reads the process's environment and does not tell which files it
+//! looked for, which a cache must know.
 
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
-use gix_config::parse::{EventRef, Events};
 use gix_glob::wildmatch::Mode;
+use gix_index::hash;
 
+use super::config_file::{Entry, is_true, parse};
+use super::env::GitEnv;
 use super::repository::Repository;
 use super::spelling::Spelling;
 use crate::change::dependency::Dependencies;
-use crate::sys::Links;
+use crate::sys::{self, Links};
 
 /// As in git.
 const MAX_INCLUDE_DEPTH: usize = 10;
 /// Without this limit, a file that includes itself many times would take exponential time.
 const MAX_INCLUDES: usize = 256;
-/// Each malformed line costs another parse of its file.
-const MAX_MALFORMED_LINES: usize = 16;
-/// A subsection is copied into each of its keys, and none that matters here is longer.
-const MAX_SUBSECTION_BYTES: usize = 8 << 10;
 /// Git obeys `core.precomposeUnicode` only on macOS, for which the feature `portable` stands in.
 const CAN_PRECOMPOSE: bool = cfg!(any(target_os = "macos", feature = "portable"));
-const SYSTEM_CONFIG: &str = if cfg!(windows) { r"C:\Program Files\Git\etc\gitconfig" } else { "/etc/gitconfig" };
-
-/// The environment variables that tell git where its config is. The caller passes them in, because reading the
-/// environment is not safe while another thread may change it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct GitEnv(pub Vec<(String, String)>);
-
-impl GitEnv {
-    fn get(&self, name: &str) -> Option<&str> {
-        self.0.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
-    }
-
-    fn folder(&self, name: &str) -> Option<&Path> {
-        self.get(name).filter(|value| !value.is_empty()).map(Path::new)
-    }
-
-    fn home(&self) -> Option<&Path> {
-        self.folder("HOME").or_else(|| self.folder("USERPROFILE"))
-    }
-
-    fn xdg_file(&self, name: &str) -> Option<PathBuf> {
-        let folder = self.folder("XDG_CONFIG_HOME").map(Path::to_owned).or_else(|| Some(self.home()?.join(".config")));
-        Some(folder?.join("git").join(name))
-    }
-
-    /// The config files outside the repository, weakest first.
-    fn config_files(&self) -> impl Iterator<Item = PathBuf> {
-        let no_system = self.get("GIT_CONFIG_NOSYSTEM").is_some_and(|value| is_true(Some(value.as_bytes())));
-        let system = (!no_system).then(|| self.get("GIT_CONFIG_SYSTEM").unwrap_or(SYSTEM_CONFIG).into());
-        let global = match self.get("GIT_CONFIG_GLOBAL") {
-            Some(file) => [Some(file.into()), None],
-            None => [self.xdg_file("config"), self.home().map(|home| home.join(".gitconfig"))],
-        };
-        system.into_iter().chain(global.into_iter().flatten())
-    }
-
-    fn entries(&self) -> impl Iterator<Item = Entry> {
-        let count = self.get("GIT_CONFIG_COUNT").and_then(|count| count.parse().ok()).unwrap_or(0_usize);
-        (0..count).map_while(|index| {
-            let mut key = self.get(&format!("GIT_CONFIG_KEY_{index}"))?.as_bytes().to_vec();
-            let (section_end, name_start) = (key.find_byte(b'.')?, key.rfind_byte(b'.')?);
-            key[..section_end].make_ascii_lowercase();
-            key[name_start..].make_ascii_lowercase();
-            Some(Entry { key, value: Some(self.get(&format!("GIT_CONFIG_VALUE_{index}"))?.into()) })
-        })
-    }
-
-    /// The path that a config value names, in which `~/` is the home folder.
-    fn expand(&self, value: &[u8]) -> Option<PathBuf> {
-        match value.strip_prefix(b"~/") {
-            Some(rest) => Some(self.home()?.join(rest.to_path().ok()?)),
-            None => value.to_path().ok().filter(|_| !value.is_empty()).map(Path::to_owned),
-        }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Settings {
     pub excludes_file: Option<PathBuf>,
     pub spelling: Spelling,
+    /// The hash function of the repository, which sets the size of an entry in its index.
+    pub object_format: hash::Kind,
 }
 
 impl Settings {
@@ -96,48 +41,6 @@ impl Settings {
         let excludes_file = loader.settings.excludes_file.map(|file| repository.top.join(file));
         Self { excludes_file, ..loader.settings }
     }
-}
-
-struct Entry {
-    /// `section.name` or `section.Subsection.name`: all but the subsection is in lower case.
-    key: Vec<u8>,
-    /// `None` for a name without `=`, which means true.
-    value: Option<Vec<u8>>,
-}
-
-/// Calls `each` with the entries of a config file. Git refuses to run at a malformed line; here that line is left out.
-fn parse(mut content: Vec<u8>, mut each: impl FnMut(Entry)) {
-    let events = (0..=MAX_MALFORMED_LINES).find_map(|_| {
-        let line = match Events::from_bytes(&content, None) {
-            Ok(events) => return Some(events),
-            Err(error) => error.line_number(),
-        };
-        let others = content.lines_with_terminator().zip(1..).filter(|&(_, number)| number != line);
-        content = bstr::concat(others.map(|(text, _)| text));
-        None
-    });
-    let (mut section, mut key, mut value) = (Vec::new(), Vec::new(), None);
-    for event in events.iter().flat_map(Events::iter) {
-        match event {
-            EventRef::SectionHeader { name, subsection_name, .. } => {
-                section = [&name.to_ascii_lowercase()[..], b"."].concat();
-                section
-                    .extend(subsection_name.iter().flat_map(|name| name.iter().take(MAX_SUBSECTION_BYTES).chain(b".")));
-            }
-            EventRef::SectionValueName(name) => key = [&section[..], &name.to_ascii_lowercase()].concat(),
-            EventRef::KeyValueSeparator => value = Some(Vec::new()),
-            EventRef::ValueNotDone(part) => value.get_or_insert_default().extend_from_slice(part),
-            EventRef::Value(end) | EventRef::ValueDone(end) => {
-                let value = value.take().map(|start| gix_config::value::normalize(&[&start, &**end].concat()).to_vec());
-                each(Entry { key: std::mem::take(&mut key), value });
-            }
-            _ => {}
-        }
-    }
-}
-
-fn is_true(value: Option<&[u8]>) -> bool {
-    value.is_none_or(|value| gix_config::Boolean::try_from(value.as_bstr()).is_ok_and(gix_config::Boolean::is_true))
 }
 
 /// One pass over all config files, in git's order.
@@ -169,7 +72,7 @@ impl<'a> Loader<'a> {
             loader.read_file(&repository.top.join(file), 0, deps);
         }
         // Extensions count only in the repository's own file.
-        loader.worktree_config = false;
+        (loader.worktree_config, loader.settings.object_format) = (false, hash::Kind::Sha1);
         loader.read_file(&repository.common_dir.join("config"), 0, deps);
         if loader.worktree_config {
             loader.read_file(&repository.git_dir.join("config.worktree"), 0, deps);
@@ -195,6 +98,9 @@ impl<'a> Loader<'a> {
                 self.settings.spelling.precompose = CAN_PRECOMPOSE && is_true(value.as_deref());
             }
             (b"extensions.worktreeconfig", value) => self.worktree_config = is_true(value.as_deref()),
+            (b"extensions.objectformat", Some(name)) if name == b"sha256" => {
+                self.settings.object_format = hash::Kind::Sha256;
+            }
             (key, Some(url)) if subsection(key, "remote.", ".url").is_some() => self.remotes.push(url),
             (key, Some(path)) if depth < MAX_INCLUDE_DEPTH && self.includes < MAX_INCLUDES => {
                 let condition = subsection(key, "includeif.", ".path");
@@ -252,7 +158,7 @@ fn subsection<'a>(key: &'a [u8], section: &str, name: &str) -> Option<&'a [u8]> 
 }
 
 fn canonical(path: &Path) -> PathBuf {
-    crate::sys::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    sys::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 /// A path as git spells it, with `/` on every system.

@@ -4,6 +4,10 @@
 
 mod cache;
 mod config;
+mod config_file;
+mod env;
+mod index;
+mod options;
 mod pattern;
 mod prefilter;
 mod repository;
@@ -12,6 +16,8 @@ mod rules;
 mod spelling;
 #[cfg(test)]
 mod tests;
+mod tracked;
 
-pub use self::config::GitEnv;
-pub(crate) use self::rules::{Markers, Rules};
+pub use self::env::GitEnv;
+pub(crate) use self::options::{IgnoreOptions, Markers};
+pub(crate) use self::rules::{Rules, Sources};

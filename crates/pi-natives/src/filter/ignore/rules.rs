@@ -1,29 +1,31 @@
-//! Which ignore files apply in a folder, and in which order.
+//! Which ignore files apply in a folder, in which order, and which tracked files they must spare.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::config::{GitEnv, Settings};
+use super::config::Settings;
+use super::env::GitEnv;
+use super::index::Index;
+use super::options::{IgnoreOptions, Markers};
 use super::prefilter::NameSummary;
 use super::repository::Repository;
 use super::rule_set::RuleSet;
 use super::spelling::Spelling;
+use super::tracked::Tracked;
 use crate::change::dependency::Dependencies;
 use crate::sys::{Kind, Links};
 
-/// Which of the entries that affect the rules a folder has.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Markers {
-    pub git: bool,
-    pub gitignore: bool,
-    pub ignore: bool,
-}
-
 /// The rules in force in one folder.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Rules(Option<Arc<Stack>>);
+pub(crate) struct Rules {
+    stack: Arc<Stack>,
+    /// `None` without the `tracked` option, and where git tracks nothing.
+    tracked: Option<Tracked>,
+    /// The index that could not be read. Only the first folder that needs it has this, so it is reported once.
+    pub unreadable_index: Option<Arc<Path>>,
+}
 
 /// The ignore files in force. Each list has the weakest first, and any of `ignore_files` beats all of `git_files`.
 #[derive(Clone, Debug, Default)]
@@ -51,104 +53,146 @@ enum Base {
     Within(usize),
 }
 
+/// What decides, beside the folders themselves, which files the rules are loaded from.
+#[derive(Clone, Copy)]
+pub(crate) struct Sources<'a> {
+    pub env: &'a GitEnv,
+    pub options: &'a IgnoreOptions,
+}
+
 impl Rules {
     /// The rules that the canonical `root` inherits. Its own files are left to `enter`.
-    pub fn above(root: &Path, env: &GitEnv, deps: &mut Dependencies) -> Self {
+    pub fn above(root: &Path, sources: Sources, deps: &mut Dependencies) -> Self {
         let folders: Vec<_> = root.ancestors().collect();
         let mut tops = (0..folders.len())
             .filter(|&height| matches!(deps.kind(&folders[height].join(".git")), Some(Kind::Dir | Kind::File)));
         let Some(innermost) = tops.next() else { return Self::default() };
         let outermost = tops.last().unwrap_or(innermost);
 
-        let mut stack = Stack::default();
+        let mut rules = Self::default();
         for height in (1..=outermost).rev() {
-            let names = folders[..height].iter().rev().filter_map(|folder| folder.file_name());
-            let to_root = names.flat_map(|name| [name.as_encoded_bytes(), b"/"]).flatten().copied().collect();
+            let names = || folders[..height].iter().rev().filter_map(|it| Some(it.file_name()?.as_encoded_bytes()));
+            let to_root = names().flat_map(|name| [name, b"/"]).flatten().copied().collect();
             let markers = Markers { git: height == innermost, gitignore: height <= innermost, ignore: true };
-            stack.load(folders[height], &Base::Above(to_root), markers, env, deps);
+            rules.load(folders[height], &Base::Above(to_root), markers, sources, deps);
+            rules.tracked = names().next().and_then(|name| rules.tracked_under(name));
         }
-        stack.finish()
+        rules
     }
 
-    /// The rules inside `folder`. `relative` is its path from the root: empty, or ending in `/`.
+    /// Adds the files of `folder` to the rules that it inherits. `relative` is its path from the root: empty, or ending
+    /// in `/`.
     pub fn enter(
         &self,
         folder: &Path,
         relative: &[u8],
-        markers: Markers,
-        env: &GitEnv,
+        mut markers: Markers,
+        sources: Sources,
         deps: &mut Dependencies,
     ) -> Self {
-        if !(markers.git || markers.gitignore || markers.ignore) {
-            return self.clone();
+        // To git, a folder in which it tracks files is no other repository, whatever the folder holds.
+        markers.git &= !self.tracked.as_ref().is_some_and(Tracked::has_files);
+        let mut rules = self.clone();
+        if markers.git || markers.gitignore || markers.ignore {
+            rules.load(folder, &Base::Within(relative.len()), markers, sources, deps);
         }
-        let mut stack = self.0.as_deref().cloned().unwrap_or_default();
-        stack.load(folder, &Base::Within(relative.len()), markers, env, deps);
-        stack.finish()
+        rules
+    }
+
+    /// The rules that a subfolder inherits. `relative` is its path from the root. One that the caller has named is
+    /// entered as a root is, even if it is ignored.
+    pub fn for_subfolder(&self, relative: &[u8], name_start: usize, is_named: bool) -> Self {
+        let mut tracked = self.tracked_under(&relative[name_start..]);
+        if let Some(tracked) = tracked.as_mut().filter(|tracked| tracked.has_files() && !is_named) {
+            tracked.is_folder_ignored = self.ignores_unless(relative, name_start, true, || false);
+        }
+        Self { stack: Arc::clone(&self.stack), tracked, unreadable_index: None }
     }
 
     /// Whether an entry of the folder is ignored. `relative` is the entry's path from the root.
     pub fn ignores(&self, relative: &[u8], name_start: usize, is_dir: bool) -> bool {
-        let Some(stack) = &self.0 else { return false };
-        let name = stack.spelling.of(&relative[name_start..]);
+        let name = || self.stack.spelling.key(&relative[name_start..]);
+        let is_tracked = || self.tracked.as_ref().is_some_and(|tracked| tracked.contains(&name(), is_dir));
+        self.ignores_unless(relative, name_start, is_dir, is_tracked)
+    }
+
+    /// `is_tracked` overrules only git's files. The others exist to hide files that git tracks.
+    fn ignores_unless(&self, relative: &[u8], name_start: usize, is_dir: bool, is_tracked: impl Fn() -> bool) -> bool {
+        let Stack { git_files, ignore_files, spelling, .. } = &*self.stack;
+        let name = spelling.of(&relative[name_start..]);
         let summary = NameSummary::of(&name);
-        let verdict = stack.layers().rev().find_map(|layer| {
+        let ask = |layer: &Layer| {
             layer.rules.ignores(&name, &summary, is_dir, || match &layer.base {
-                Base::Within(length) => stack.spelling.of(&relative[*length..]).into_owned(),
-                Base::Above(to_root) => [stack.spelling.of(to_root), stack.spelling.of(relative)].concat(),
+                Base::Within(length) => spelling.of(&relative[*length..]).into_owned(),
+                Base::Above(to_root) => [spelling.of(to_root), spelling.of(relative)].concat(),
             })
-        });
-        verdict.unwrap_or(false)
+        };
+        match ignore_files.iter().rev().find_map(ask) {
+            Some(true) => true,
+            _ if self.tracked.as_ref().is_some_and(|tracked| tracked.is_folder_ignored) => !is_tracked(),
+            Some(false) => false,
+            None => git_files.iter().rev().find_map(ask) == Some(true) && !is_tracked(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.as_ref().is_none_or(|stack| stack.layers().next().is_none())
+        self.stack.git_files.is_empty() && self.stack.ignore_files.is_empty()
     }
 
     /// For one folder, this is equal exactly when the rules in force are the same. Stored listings hold it, so its
     /// value must not change between releases.
     pub fn fingerprint(&self) -> u64 {
-        self.0.as_ref().map_or(0, |stack| stack.fingerprint)
+        let files = self.stack.fingerprint;
+        let all = self.tracked.as_ref().map_or(files, |tracked| tracked.fingerprint(files));
+        all ^ u64::from(self.unreadable_index.is_some())
     }
-}
 
-impl Stack {
-    fn load(&mut self, folder: &Path, base: &Base, markers: Markers, env: &GitEnv, deps: &mut Dependencies) {
+    fn tracked_under(&self, name: &[u8]) -> Option<Tracked> {
+        self.tracked.as_ref()?.under(&self.stack.spelling.key(name))
+    }
+
+    fn load(&mut self, folder: &Path, base: &Base, markers: Markers, sources: Sources, deps: &mut Dependencies) {
+        let stack = Arc::make_mut(&mut self.stack);
         let layer = |content: Option<Vec<u8>>, ignore_case| {
             Some(Layer { rules: RuleSet::parse(content?, ignore_case)?, base: base.clone() })
         };
         if markers.git {
             let repository = Repository::at(folder, deps);
-            let settings = Settings::load(&repository, env, deps);
-            self.spelling = settings.spelling;
-            let files = settings.excludes_file.into_iter().chain([repository.exclude_file()]);
-            self.git_files =
-                files.filter_map(|file| layer(deps.read(&file, Links::Follow), self.spelling.ignore_case)).collect();
+            let Settings { excludes_file, spelling, object_format } = Settings::load(&repository, sources.env, deps);
+            let files = excludes_file.into_iter().chain([repository.exclude_file()]);
+            stack.git_files =
+                files.filter_map(|file| layer(deps.read(&file, Links::Follow), spelling.ignore_case)).collect();
+            stack.spelling = spelling;
+            if sources.options.tracked {
+                let path = repository.git_dir.join("index");
+                self.tracked = Index::load(&path, object_format, spelling, deps).map(Tracked::at_top);
+                self.unreadable_index = self.tracked.is_none().then(|| path.into());
+            }
         }
         if markers.gitignore {
             // Git follows no link here, since a link in a checkout could point anywhere.
-            self.git_files.extend(layer(deps.read(&folder.join(".gitignore"), Links::Keep), self.spelling.ignore_case));
+            let content = deps.read(&folder.join(".gitignore"), Links::Keep);
+            stack.git_files.extend(layer(content, stack.spelling.ignore_case));
         }
         if markers.ignore {
-            self.ignore_files.extend(layer(deps.read(&folder.join(".ignore"), Links::Follow), false));
+            let contents = sources.options.file_names().map(|name| deps.read(&folder.join(name), Links::Follow));
+            stack.ignore_files.extend(contents.filter_map(|content| layer(content, false)));
         }
+        stack.update_fingerprint();
     }
+}
 
-    fn layers(&self) -> impl DoubleEndedIterator<Item = &Layer> {
-        self.git_files.iter().chain(&self.ignore_files)
-    }
-
-    fn finish(mut self) -> Rules {
+impl Stack {
+    fn update_fingerprint(&mut self) {
         // The spelling counts too, since it decides what the files in the folders below will mean.
         let Spelling { ignore_case, precompose } = self.spelling;
         let settings = u64::from(precompose) << 63 | (self.git_files.len() as u64) << 1 | u64::from(ignore_case);
-        self.fingerprint = self.layers().fold(settings, |hash, layer| {
+        self.fingerprint = self.git_files.iter().chain(&self.ignore_files).fold(settings, |hash, layer| {
             let hash = xxh3_64_with_seed(&layer.rules.fingerprint.to_le_bytes(), hash);
             match &layer.base {
                 Base::Above(to_root) => xxh3_64_with_seed(to_root, hash),
                 Base::Within(length) => xxh3_64_with_seed(&(*length as u64).to_le_bytes(), hash),
             }
         });
-        Rules((self.fingerprint != 0).then(|| Arc::new(self)))
     }
 }

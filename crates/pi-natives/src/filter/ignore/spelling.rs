@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Spelling {
     /// `core.ignoreCase`, which git applies to ASCII letters only.
     pub ignore_case: bool,
@@ -23,6 +23,15 @@ impl Spelling {
             return Cow::Owned(precompose(path).into_bytes());
         }
         Cow::Borrowed(path)
+    }
+
+    /// A form of a path that is equal for all the spellings that git takes as the same.
+    pub fn key(self, path: &[u8]) -> Cow<'_, [u8]> {
+        let mut key = self.of(path);
+        if self.ignore_case {
+            key.to_mut().make_ascii_lowercase();
+        }
+        key
     }
 }
 

@@ -6,12 +6,10 @@ use std::sync::Arc;
 use super::entries_format::{decode_entries, encode_entries};
 use super::name::Name;
 use crate::change::dependency::{Dependencies, Dependency, Observed};
-use crate::filter::ignore::{GitEnv, Markers};
+use crate::filter::ignore::{GitEnv, IgnoreOptions, Markers};
 use crate::sys::{Kind, Links};
 use crate::tree::entries::EntriesBuilder;
-use crate::tree::listing::{
-    Detail, Dir, IgnoreOptions, Inherited, Inputs, Listing, ListingKey, MAX_DEPTH, Node, ScanDetail,
-};
+use crate::tree::listing::{Detail, Dir, Inherited, Inputs, Listing, ListingKey, MAX_DEPTH, Node, ScanDetail};
 use crate::tree::store::DirState;
 use crate::util::codec::{Decoder, Encoder};
 use crate::util::skipped::SkipReason;
@@ -31,7 +29,12 @@ pub(super) fn name(key: &ListingKey, env: &GitEnv) -> Option<Name> {
         out.os_str(name);
         out.os_str(value);
     });
-    (key.paths.is_none() && key.ignore == IgnoreOptions::default()).then(|| Name::listing(&out.0))
+    // Without these options, the name is the one that earlier releases gave.
+    if key.ignore != IgnoreOptions::default() {
+        out.flags([key.ignore.tracked]);
+        out.list(&key.ignore.ignore_files, |out, name| out.os_str(name));
+    }
+    key.paths.is_none().then(|| Name::listing(&out.0))
 }
 
 pub(super) fn encode(out: &mut Encoder, listing: &Listing) {

@@ -88,8 +88,8 @@ impl Request<'_> {
     fn find(&self, mut selection: Selection) -> Result<Answer<FuzzyResult>> {
         let mut report = Report::default();
         if let Some(flat) = (!self.has_excludes).then(|| selection.flat()).flatten() {
-            for (dir, reason) in flat.failed.iter().filter_map(|dir| Some((dir, dir.failure?))) {
-                skipped::record(&mut report.skipped, reason, dir.bare_path().to_owned());
+            for (reason, path) in flat.failed.iter().filter_map(|dir| dir.skipped()) {
+                skipped::record(&mut report.skipped, reason, path.to_owned());
             }
             return self.rank(&flat.listed.iter().map(|dir| &**dir).collect::<Vec<_>>(), &|_, _| true, report);
         }

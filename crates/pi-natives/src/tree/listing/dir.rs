@@ -43,13 +43,15 @@ pub(crate) struct Dir {
     /// In a full scan, one for each entry. `None` where the entry could not be examined.
     pub details: Box<[Option<Detail>]>,
     pub inputs: Inputs,
+    /// The path from the root of a git index that `tracked` needs here, if it could not be read.
+    pub unreadable_index: Option<Box<str>>,
 }
 
 impl Dir {
     pub fn new(path: Box<str>, state: Arc<DirState>, entries: Entries, inputs: Inputs) -> Self {
         let depth = path.bytes().filter(|&byte| byte == b'/').count() as u32;
-        let (failure, derived, named_files, details) = Default::default();
-        Self { path, entries, depth, failure, derived, state, named_files, details, inputs }
+        let (failure, derived, named_files, details, unreadable_index) = Default::default();
+        Self { path, entries, depth, failure, derived, state, named_files, details, inputs, unreadable_index }
     }
 
     /// The canonical path.
@@ -95,6 +97,12 @@ impl Dir {
     /// The directory's own path, as results give it.
     pub fn bare_path(&self) -> &str {
         self.path.trim_end_matches('/')
+    }
+
+    /// What a search that reaches this directory reports in `skipped`.
+    pub fn skipped(&self) -> Option<(SkipReason, &str)> {
+        let index = || Some((SkipReason::Unreadable, self.unreadable_index.as_deref()?));
+        self.failure.map(|reason| (reason, self.bare_path())).or_else(index)
     }
 
     /// An entry's path from the root.

@@ -4,6 +4,8 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::filter::ignore::IgnoreOptions;
+
 /// How much a scan records of each path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ScanDetail {
@@ -23,13 +25,6 @@ pub struct ScanKey {
     pub prune_node_modules: bool,
     pub detail: ScanDetail,
     pub follow_links: bool,
-}
-
-/// The sources of ignore rules that a call can add to git's.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct IgnoreOptions {
-    pub tracked: bool,
-    pub ignore_files: Vec<String>,
 }
 
 /// The entries of the `paths` option, as a trie of their segments.

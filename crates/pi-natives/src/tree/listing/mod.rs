@@ -9,7 +9,7 @@ mod whole;
 
 pub(crate) use self::dir::{Detail, Dir};
 pub(crate) use self::inputs::Inputs;
-pub(crate) use self::key::{IgnoreOptions, ListingKey, PathTree};
+pub(crate) use self::key::{ListingKey, PathTree};
 pub use self::key::{ScanDetail, ScanKey};
 pub(crate) use self::node::{MAX_DEPTH, Node};
 pub(crate) use self::select::{Found, Selection, Source, Span};

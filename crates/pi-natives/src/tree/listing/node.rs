@@ -69,7 +69,7 @@ impl Node {
                 paths: self.dir.entries.len(),
                 bytes: size_of::<Self>() + size_of_val(&*self.children) + self.dir.bytes(),
                 // A directory that could not be listed might have held anything.
-                extensions: if self.dir.failure.is_some() { Extensions::ANY } else { self.dir.entries.extensions },
+                extensions: if self.dir.skipped().is_some() { Extensions::ANY } else { self.dir.entries.extensions },
                 has_outside_paths: !self.dir.inputs.outside_paths.is_empty(),
             };
             self.children().map(|child| child.summary()).fold(own, |sum, child| Summary {

@@ -64,7 +64,7 @@ impl Span<'_> {
 /// One step of a [`Selection`].
 pub(crate) enum Found<'a> {
     Span(Span<'a>),
-    /// A directory in which something could have matched, had it been listed.
+    /// A directory or a git index through which something could have matched, had it been read.
     Skipped(SkipReason, &'a str),
 }
 
@@ -82,6 +82,8 @@ pub(crate) struct Selection<'a> {
     filter: &'a PathFilter,
     stack: Vec<Frame<'a>>,
     source: Source<'a>,
+    /// What the directory that was last entered has to report.
+    skipped: Option<(SkipReason, &'a str)>,
 }
 
 #[derive(Clone, Copy)]
@@ -97,7 +99,8 @@ impl<'a> Selection<'a> {
             Source::Listing(listing) => &listing.root,
             Source::Walk(root, _) => root,
         };
-        Self { filter, source, stack: vec![Frame { node, cursor: Some(filter.root()), next_entry: 0, next_subdir: 0 }] }
+        let stack = vec![Frame { node, cursor: Some(filter.root()), next_entry: 0, next_subdir: 0 }];
+        Self { filter, source, stack, skipped: node.dir.skipped() }
     }
 
     /// `None` during a walk, which has not listed everything.
@@ -112,6 +115,9 @@ impl<'a> Selection<'a> {
 
     pub fn next(&mut self) -> Result<Option<Found<'a>>> {
         while let Some(frame) = self.stack.last_mut() {
+            if let Some((reason, path)) = self.skipped.take() {
+                return Ok(Some(Found::Skipped(reason, path)));
+            }
             let Node { dir, children, .. } = frame.node;
             let subdir = dir.entries.subdirs.get(frame.next_subdir);
             let entries = frame.next_entry..subdir.map_or(dir.entries.len(), |subdir| subdir.position as usize);
@@ -145,13 +151,10 @@ impl<'a> Selection<'a> {
                     (None, Source::Listing(_)) => unreachable!("a listing is complete"),
                 }
             };
-            let failure = node.dir.failure.filter(|_| cursor.is_some());
+            self.skipped = node.dir.skipped().filter(|_| cursor.is_some());
             prefetch(&*node.dir.entries.subdirs);
             node.children().take(2).for_each(|child| child.dir.prefetch_fields());
             self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
-            if let Some(reason) = failure {
-                return Ok(Some(Found::Skipped(reason, node.dir.bare_path())));
-            }
         }
         Ok(None)
     }

@@ -59,8 +59,9 @@ impl Listing {
 
     pub(crate) fn flat(&self) -> &Flat {
         self.flat.get_or_init(|| {
-            let dirs = self.root.descendants(|_| true).map(|node| Arc::clone(&node.dir));
-            let (listed, failed) = dirs.partition(|dir| dir.failure.is_none());
+            let mut listed: Vec<_> = self.root.descendants(|_| true).map(|node| Arc::clone(&node.dir)).collect();
+            let failed = listed.iter().filter(|dir| dir.skipped().is_some()).cloned().collect();
+            listed.retain(|dir| dir.failure.is_none());
             Flat { listed, failed }
         })
     }

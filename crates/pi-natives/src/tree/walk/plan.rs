@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::change::watch::Watcher;
-use crate::filter::ignore::GitEnv;
+use crate::filter::ignore::{GitEnv, Sources};
 use crate::tree::listing::ListingKey;
 use crate::tree::store::{Backing, DirStore};
 use crate::util::counter::Counter;
@@ -24,6 +24,10 @@ pub(crate) struct Plan<'a> {
 }
 
 impl Plan<'_> {
+    pub(super) fn ignore_sources(&self) -> Sources<'_> {
+        Sources { env: self.env, options: &self.key.ignore }
+    }
+
     pub(super) fn check_cancelled(&self) -> Result<()> {
         if (self.is_cancelled)() { Err(Error::Cancelled) } else { Ok(()) }
     }

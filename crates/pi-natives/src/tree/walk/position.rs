@@ -78,20 +78,23 @@ impl Position {
             link_dirs = is_ordinary.then(|| above.chain([dir.location().to_owned()]).collect());
         }
         let is_on_the_way = subdir.entered == Entered::OnTheWay;
+        let relative = [&self.relative, name.as_encoded_bytes(), b"/"].concat();
+        let named = self.named.as_ref().and_then(|named| named.children.get(name).cloned());
+        let is_named = named.as_ref().is_some_and(|named| named.is_named);
         let previous = old.and_then(|parent| parent.child(&path)).filter(|node| {
             let inputs = &node.dir.inputs;
             node.dir.location().as_os_str() == location && inputs.via == via && inputs.is_on_the_way == is_on_the_way
         });
         Self {
             previous: previous.cloned(),
-            relative: [&self.relative, name.as_encoded_bytes(), b"/"].concat(),
             depth: self.depth + 1,
-            inherited: rules.clone(),
-            named: self.named.as_ref().and_then(|named| named.children.get(name).cloned()),
+            inherited: rules.for_subfolder(&relative[..relative.len() - 1], self.relative.len(), is_named),
             parent: (is_ordinary && via.is_none()).then(|| dir.state.identity()),
             path,
+            relative,
             location,
             cursor,
+            named,
             is_on_the_way,
             via,
             link_dirs,

@@ -63,9 +63,9 @@ impl<'a> Walk<'a> {
     }
 
     fn start(visitor: Visitor<'a>, previous: Option<Arc<Node>>) -> Result<(Self, Dependencies)> {
-        let Plan { key, env, .. } = visitor.plan;
+        let (key, sources) = (visitor.plan.key, visitor.plan.ignore_sources());
         let mut dependencies = Dependencies::default();
-        let rules = if key.gitignore { Rules::above(&key.root, env, &mut dependencies) } else { Rules::default() };
+        let rules = if key.gitignore { Rules::above(&key.root, sources, &mut dependencies) } else { Rules::default() };
         dependencies.check()?;
         let position = Position::root(key, rules, visitor.filter.map(PathFilter::root), previous);
         let mut jobs = Vec::new();

@@ -18,6 +18,7 @@ use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entered, Entries, EntriesBu
 use crate::tree::listing::{Dir, Inputs, MAX_DEPTH, Node, ScanDetail};
 use crate::tree::store::{DirState, DirStore, Probe, RawDir};
 use crate::util::error::{Error, Result};
+use crate::util::paths;
 use crate::util::skipped::SkipReason;
 
 /// A directory to visit, and the slot among its parent's children that it fills.
@@ -86,11 +87,13 @@ impl<'a> Visitor<'a> {
     fn unchanged_dir(&self, position: &Position) -> Option<(Arc<Dir>, Rules)> {
         let dir = &self.previous_with(position, Some(Change::Below))?.dir;
         let rules = self.rules(position, dir.inputs.markers, &mut Dependencies::default());
-        (rules.fingerprint() == dir.inputs.rules).then(|| (Arc::clone(dir), rules))
+        // The disk tier does not store that an index was unreadable.
+        (rules.fingerprint() == dir.inputs.rules && rules.unreadable_index.is_none()).then(|| (Arc::clone(dir), rules))
     }
 
     fn rules(&self, position: &Position, markers: Markers, dependencies: &mut Dependencies) -> Rules {
-        position.inherited.enter(&position.location, &position.relative, markers, self.plan.env, dependencies)
+        let sources = self.plan.ignore_sources();
+        position.inherited.enter(&position.location, &position.relative, markers, sources, dependencies)
     }
 
     /// The directory as the listing shows it, and the ignore rules in force in it.
@@ -130,6 +133,8 @@ impl<'a> Visitor<'a> {
             Content::Unlisted(failure) => (Entries::default(), failure),
         };
         let mut dir = Dir { failure, ..Dir::new(position.path.as_str().into(), state, entries, inputs) };
+        dir.unreadable_index =
+            rules.unreadable_index.as_ref().map(|index| paths::relative(&self.plan.key.root, index).into());
         if let Some(named) = named {
             add_named(&mut dir, named, builder);
         }
@@ -144,11 +149,8 @@ impl<'a> Visitor<'a> {
     }
 
     /// Which of the names that bear on the ignore rules a directory holds.
-    fn markers(&self, mut holds: impl FnMut(&str) -> bool) -> Markers {
-        if !self.plan.key.gitignore {
-            return Markers::default();
-        }
-        Markers { git: holds(".git"), gitignore: holds(".gitignore"), ignore: holds(".ignore") }
+    fn markers(&self, holds: impl FnMut(&str) -> bool) -> Markers {
+        if self.plan.key.gitignore { self.plan.key.ignore.markers(holds) } else { Markers::default() }
     }
 
     /// `opened` receives the directory if it had to be listed.

@@ -8,13 +8,14 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use super::{GitEnv, Markers, Rules};
+use super::{GitEnv, IgnoreOptions, Markers, Rules, Sources};
 use crate::change::dependency::Dependencies;
 
 /// A temporary folder, with a home folder of its own at `home`.
 struct Sandbox {
     top: PathBuf,
     env: GitEnv,
+    options: IgnoreOptions,
     _folder: TempDir,
 }
 
@@ -22,10 +23,14 @@ impl Sandbox {
     fn new() -> Self {
         let folder = TempDir::new().unwrap();
         let top = crate::sys::canonicalize(folder.path()).unwrap();
-        let mut sandbox = Self { top, env: GitEnv::default(), _folder: folder };
+        let mut sandbox = Self { top, env: GitEnv::default(), options: IgnoreOptions::default(), _folder: folder };
         sandbox.set("HOME", &sandbox.slashed("home"));
         sandbox.set("GIT_CONFIG_SYSTEM", &sandbox.slashed("system"));
         sandbox
+    }
+
+    fn sources(&self) -> Sources<'_> {
+        Sources { env: &self.env, options: &self.options }
     }
 
     fn slashed(&self, path: &str) -> String {
@@ -73,20 +78,23 @@ impl Sandbox {
 
     fn files(&self, root: &str) -> Vec<String> {
         let (root, mut files) = (self.top.join(root), Vec::new());
-        self.walk(&root, "", &Rules::above(&root, &self.env, &mut Dependencies::default()), &mut files);
+        self.walk(&root, "", &Rules::above(&root, self.sources(), &mut Dependencies::default()), &mut files);
         files.sort();
         files
     }
 
     fn walk(&self, folder: &Path, relative: &str, inherited: &Rules, files: &mut Vec<String>) {
         let rules =
-            inherited.enter(folder, relative.as_bytes(), markers(folder), &self.env, &mut Dependencies::default());
+            inherited.enter(folder, relative.as_bytes(), markers(folder), self.sources(), &mut Dependencies::default());
         for entry in fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|entry| entry.file_name() != ".git") {
             let path = format!("{relative}{}", entry.file_name().to_str().unwrap());
             let is_dir = entry.file_type().unwrap().is_dir();
             match (rules.ignores(path.as_bytes(), relative.len(), is_dir), is_dir) {
                 (true, _) => {}
-                (false, true) => self.walk(&entry.path(), &format!("{path}/"), &rules, files),
+                (false, true) => {
+                    let inherited = rules.for_subfolder(path.as_bytes(), relative.len(), false);
+                    self.walk(&entry.path(), &format!("{path}/"), &inherited, files);
+                }
                 (false, false) => files.push(path),
             }
         }
@@ -95,7 +103,10 @@ impl Sandbox {
     /// The rules in force in `root`, and the files that they depend on.
     fn rules(&self, root: &str) -> (Rules, Dependencies) {
         let (root, mut deps) = (self.top.join(root), Dependencies::default());
-        (Rules::above(&root, &self.env, &mut deps).enter(&root, b"", markers(&root), &self.env, &mut deps), deps)
+        (
+            Rules::above(&root, self.sources(), &mut deps).enter(&root, b"", markers(&root), self.sources(), &mut deps),
+            deps,
+        )
     }
 
     /// Checks the files under `root` whose names start with no dot.
@@ -114,6 +125,5 @@ impl Sandbox {
 }
 
 fn markers(folder: &Path) -> Markers {
-    let holds = |name| folder.join(name).symlink_metadata().is_ok();
-    Markers { git: holds(".git"), gitignore: holds(".gitignore"), ignore: holds(".ignore") }
+    IgnoreOptions::default().markers(|name| folder.join(name).symlink_metadata().is_ok())
 }

@@ -8,7 +8,7 @@ use crate::change::dependency::{Dependencies, Dependency, Observed};
 use crate::change::file_state::FileState;
 use crate::change::stamp::Stamp;
 use crate::change::watch::Verified;
-use crate::filter::ignore::{GitEnv, Markers, Rules};
+use crate::filter::ignore::{GitEnv, IgnoreOptions, Markers, Rules, Sources};
 use crate::fs_cache::KeptMemo;
 use crate::fs_cache::{Signed, SignedDir};
 use crate::sys::{Kind, Links};
@@ -45,7 +45,8 @@ fn rules_fingerprint() -> u64 {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(".gitignore"), "dist/\n*.log\n!keep.log\n").unwrap();
     std::fs::write(folder.path().join(".ignore"), "/vendor\n").unwrap();
-    Rules::default().enter(folder.path(), b"", MARKERS, &GitEnv::default(), &mut Dependencies::default()).fingerprint()
+    let sources = Sources { env: &GitEnv::default(), options: &IgnoreOptions::default() };
+    Rules::default().enter(folder.path(), b"", MARKERS, sources, &mut Dependencies::default()).fingerprint()
 }
 
 fn dependency(path: &str, links: Links, seen: Observed) -> Dependency {
