@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use crate::change::file_state::FileState;
 use crate::change::stamp::{Devices, FileTime};
 use crate::fs_cache::ScanCache;
-use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
+use crate::search::scope::{Answer, Report, Scope, ScopeOptions, ScopeSpec, WalkMode};
 use crate::sys::{self, Kind, Links, OpenDir};
 use crate::tree::entries::FileType;
 use crate::tree::listing::{Found, Selection, Span};
@@ -44,12 +44,12 @@ enum Status {
 }
 
 pub fn snapshot(cache: &ScanCache, scope: &ScopeOptions, patterns: &[String], cancel: &Cancel) -> Result<Snapshot> {
-    let needs = Needs { globs: Some(patterns), folders_include_contents: true, ..Needs::default() };
-    let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &needs, cancel)?;
+    let spec = ScopeSpec { globs: Some(patterns), folders_include_contents: true, ..ScopeSpec::default() };
+    let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &spec, cancel)?;
     // A cached listing saves work here, but is never taken on trust.
     cache.expire(&scope.key);
     let look = |selection: Selection| Ok(Answer { value: stat_all(selection, cancel)?, is_empty: false });
-    let (mut statuses, _) = scope.search(Reach::Whole, look)?;
+    let (mut statuses, _) = scope.search(WalkMode::Eager, look)?;
     settle(&mut statuses, cancel)?;
 
     let (mut files, mut report, mut hasher) = (Vec::with_capacity(statuses.len()), Report::default(), Xxh3::new());

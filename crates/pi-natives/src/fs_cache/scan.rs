@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::cache::ScanCache;
 use super::policy::{Freshness, Policy};
-use super::slot::{Checked, Lead, Slot, Turn};
+use super::slot::{Checked, Leader, Slot, Turn};
 use crate::filter::ignore::GitEnv;
 use crate::tree::listing::{Listing, ListingKey, ScanKey};
 use crate::tree::store::Backing;
@@ -98,7 +98,7 @@ impl ScanCache {
                 let age = (self.clock)().saturating_duration_since(at).max(Duration::from_micros(1));
                 return Ok(Scan { listing, age: if max_age.is_some() { age } else { Duration::ZERO } });
             }
-            Turn::Lead(lead) => self.check(key, env, lead, cancel),
+            Turn::Leader(leader) => self.check(key, env, leader, cancel),
         };
         self.slots.remove_if(key, |_, slot| slot.is_idle());
         self.fit();
@@ -119,10 +119,10 @@ impl ScanCache {
         related.filter(|related| related.listing.inherited.env == *env).collect()
     }
 
-    fn check(&self, key: &ListingKey, env: &GitEnv, lead: Lead, cancel: &Cancel) -> Result<Checked> {
+    fn check(&self, key: &ListingKey, env: &GitEnv, leader: Leader, cancel: &Cancel) -> Result<Checked> {
         let (ticket, at) = (self.ticket(), (self.clock)());
         let Policy { freshness, .. } = *self.policy();
-        let previous = lead.previous.as_ref().map(|checked| Arc::clone(&checked.listing));
+        let previous = leader.previous.as_ref().map(|checked| Arc::clone(&checked.listing));
         let counter = if previous.is_some() { &self.counters.revalidations } else { &self.counters.misses };
         counter.add(1);
 
@@ -130,7 +130,7 @@ impl ScanCache {
         self.catch_up();
         let tier = self.tier();
         let previous = previous.or_else(|| tier.as_ref()?.load_listing(key, env));
-        let is_cancelled = || lead.is_given_up(cancel);
+        let is_cancelled = || leader.is_given_up(cancel);
         let watcher = (freshness == Freshness::Live).then_some(&self.watcher);
         let shards = tier.as_ref().map(|tier| tier.directories(&key.root));
         let backing = shards.as_ref().map(|shards| shards as &dyn Backing);
@@ -143,7 +143,7 @@ impl ScanCache {
         }
 
         let outcome = listing.map(|listing| Checked { listing, ticket, at });
-        lead.finish(&outcome);
+        leader.finish(&outcome);
         outcome
     }
 }

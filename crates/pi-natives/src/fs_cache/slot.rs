@@ -46,7 +46,7 @@ pub(super) struct Slot {
 pub(super) enum Turn<'a> {
     Served(Checked),
     /// The caller must check the listing, for itself and for all who come to wait.
-    Lead(Lead<'a>),
+    Leader(Leader<'a>),
 }
 
 impl Slot {
@@ -96,7 +96,11 @@ impl Slot {
             cancel.check()?;
             if !state.walking {
                 state.walking = true;
-                return Ok(Turn::Lead(Lead { previous: state.checked.clone(), slot: self, given_up: false.into() }));
+                return Ok(Turn::Leader(Leader {
+                    previous: state.checked.clone(),
+                    slot: self,
+                    given_up: false.into(),
+                }));
             }
             self.wait(&mut state, cancel);
         }
@@ -110,13 +114,13 @@ impl Slot {
 }
 
 /// The right to walk. However it ends, a panic included, the next caller gets its turn.
-pub(super) struct Lead<'a> {
+pub(super) struct Leader<'a> {
     slot: &'a Slot,
     pub previous: Option<Checked>,
     given_up: AtomicBool,
 }
 
-impl Lead<'_> {
+impl Leader<'_> {
     /// Whether the leader was cancelled while nobody waited. That is final: a caller who comes later would get a walk
     /// that has already left things out.
     pub fn is_given_up(&self, cancel: &Cancel) -> bool {
@@ -133,7 +137,7 @@ impl Lead<'_> {
     }
 }
 
-impl Drop for Lead<'_> {
+impl Drop for Leader<'_> {
     fn drop(&mut self) {
         self.slot.state.lock().walking = false;
         self.slot.walk_ended.notify_all();

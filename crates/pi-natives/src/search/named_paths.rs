@@ -2,16 +2,13 @@
 
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
 
 use crate::sys::{self, Kind, Links};
-use crate::tree::listing::PathTree;
 use crate::util::error::{Error, Result};
 
-/// The entries as a tree under the root, or `None` if they name the root and nothing else. `roots` has the root as the
-/// caller spelled it, and its canonical path.
-pub(super) fn resolve(entries: &[PathBuf], roots: [&Path; 2]) -> Result<Option<Arc<PathTree>>> {
-    let mut tree = PathTree::default();
+/// The entries, relative to the root. `roots` has the root as the caller spelled it, and its canonical path.
+pub(super) fn resolve(entries: &[PathBuf], roots: [&Path; 2]) -> Result<Vec<PathBuf>> {
+    let mut resolved = Vec::with_capacity(entries.len());
     for entry in entries {
         let relative = under_root(entry, roots).ok_or_else(|| Error::InvalidOption {
             option: "paths",
@@ -21,9 +18,9 @@ pub(super) fn resolve(entries: &[PathBuf], roots: [&Path; 2]) -> Result<Option<A
         if sys::stat(&roots[1].join(&relative), Links::Follow).map_err(failed)?.kind == Kind::Special {
             return Err(failed(ErrorKind::NotADirectory.into()));
         }
-        tree.insert(&relative);
+        resolved.push(relative);
     }
-    Ok((!tree.is_named || !tree.children.is_empty()).then(|| Arc::new(tree)))
+    Ok(resolved)
 }
 
 /// The way from the root to `entry`. Links under the root keep their spelling, since the rows do.

@@ -7,7 +7,7 @@ use super::named_paths;
 use crate::filter::glob::{FilterSpec, PathFilter};
 use crate::filter::ignore::{GitEnv, IgnoreOptions};
 use crate::fs_cache::{Freshness, ScanCache};
-use crate::tree::listing::{Listing, ListingKey, ScanDetail, ScanKey, Selection, Source};
+use crate::tree::listing::{Listing, ListingKey, PathTree, ScanDetail, ScanKey, Selection, Source};
 use crate::tree::walk::Walk;
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
@@ -62,7 +62,7 @@ pub struct Report {
 }
 
 /// What one search adds to the caller's options.
-pub(crate) struct Needs<'a> {
+pub(crate) struct ScopeSpec<'a> {
     /// `None`: every path.
     pub globs: Option<&'a [String]>,
     pub recursive: bool,
@@ -76,7 +76,7 @@ pub(crate) struct Needs<'a> {
     pub detail: ScanDetail,
 }
 
-impl Default for Needs<'_> {
+impl Default for ScopeSpec<'_> {
     fn default() -> Self {
         Self {
             globs: None,
@@ -90,12 +90,13 @@ impl Default for Needs<'_> {
     }
 }
 
-/// How much of the tree a search expects to read.
+/// When an uncached search lists the tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reach {
-    Whole,
-    /// It may stop early, so an uncached walk keeps just ahead of it.
-    Start,
+pub(crate) enum WalkMode {
+    /// All of it, before the query starts.
+    Eager,
+    /// Just ahead of the query, which may stop early.
+    Lazy,
 }
 
 /// A search's answer to one listing.
@@ -122,36 +123,31 @@ impl<'a> Scope<'a> {
         cache: &'a ScanCache,
         options: &'a ScopeOptions,
         root: PathBuf,
-        needs: &Needs,
+        spec: &ScopeSpec,
         cancel: &'a Cancel,
     ) -> Result<Self> {
-        let hidden = options.hidden.or(needs.hidden);
+        let hidden = options.hidden.or(spec.hidden);
         let roots: [&Path; 2] = [&options.path, &root];
-        let compile = |hidden| {
-            PathFilter::new(&FilterSpec {
-                include: needs.globs,
-                exclude: &options.exclude,
-                roots: &roots,
-                recursive: needs.recursive,
-                ignore_case: needs.ignore_case,
-                hidden,
-                folders_include_contents: needs.folders_include_contents,
-            })
-        };
-        let mut filter = compile(hidden)?;
+        let mut filter = PathFilter::new(&FilterSpec {
+            include: spec.globs,
+            exclude: &options.exclude,
+            roots: &roots,
+            recursive: spec.recursive,
+            ignore_case: spec.ignore_case,
+            hidden,
+            folders_include_contents: spec.folders_include_contents,
+        })?;
         let hidden = hidden.unwrap_or_else(|| filter.wants_hidden());
-        let paths = options.paths.as_ref().map(|paths| named_paths::resolve(paths, roots)).transpose()?.flatten();
-        if paths.is_some() && !hidden {
-            // The only hidden names in the listing are those that `paths` spells, and wildcards must match them.
-            filter = compile(Some(true))?;
-        }
+        let named = options.paths.as_ref().map(|paths| named_paths::resolve(paths, roots)).transpose()?;
+        named.iter().flatten().for_each(|path| filter.reveal(path));
+        let paths = named.and_then(|named| PathTree::of(&named));
         let scan = ScanKey {
             root,
             hidden,
             gitignore: options.gitignore,
             prune_node_modules: !options.include_node_modules.unwrap_or_else(|| filter.mentions_node_modules()),
-            detail: needs.detail,
-            follow_links: options.follow_links.unwrap_or(needs.follow_links),
+            detail: spec.detail,
+            follow_links: options.follow_links.unwrap_or(spec.follow_links),
         };
         let ignore = IgnoreOptions { tracked: options.tracked, ignore_files: options.ignore_files.clone() };
         let key = ListingKey { scan, ignore, paths };
@@ -162,9 +158,13 @@ impl<'a> Scope<'a> {
     }
 
     /// Runs `query` on the paths in scope, and returns its answer with the age of the listing.
-    pub fn search<T>(&self, reach: Reach, query: impl Fn(Selection) -> Result<Answer<T>>) -> Result<(T, Duration)> {
+    pub fn search<T>(
+        &self,
+        walk_mode: WalkMode,
+        query: impl Fn(Selection) -> Result<Answer<T>>,
+    ) -> Result<(T, Duration)> {
         if !self.is_cached {
-            return Ok((self.walk(reach, query)?.value, Duration::ZERO));
+            return Ok((self.walk(walk_mode, query)?.value, Duration::ZERO));
         }
         let ask = |listing: &Listing| query(Selection::new(Source::Listing(listing), &self.filter));
         let scan = self.cache.listing(&self.key, self.env, self.cancel)?;
@@ -177,11 +177,11 @@ impl<'a> Scope<'a> {
         Ok((ask(&scan.listing)?.value, scan.age))
     }
 
-    fn walk<T>(&self, reach: Reach, query: impl Fn(Selection) -> Result<T>) -> Result<T> {
+    fn walk<T>(&self, walk_mode: WalkMode, query: impl Fn(Selection) -> Result<T>) -> Result<T> {
         self.cache.expire(&self.key);
         let is_cancelled = || self.cancel.is_cancelled();
         let walk = Walk::filtered(self.cache.uncached_plan(&self.key, self.env, &is_cancelled), &self.filter)?;
-        if reach == Reach::Whole {
+        if walk_mode == WalkMode::Eager {
             walk.finish()?;
         }
         query(Selection::new(Source::Walk(&walk.root, &|| walk.advance()), &self.filter))

@@ -1,14 +1,11 @@
 //! Every call that differs between systems.
 //!
 //! `unix` and `windows` offer the same items for paths, listing, opening and stamps, and another system would be a third
-//! such module. Only Linux has change events; `no_events` stands in for them elsewhere.
+//! such module. `linux` adds what only Linux has, and `fallback` stands in for it elsewhere.
 
-#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "cores.rs")]
-#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "any_core.rs")]
-mod cores;
-#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "inotify.rs")]
-#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "no_events.rs")]
-mod events;
+#[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux/mod.rs")]
+#[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "fallback/mod.rs")]
+mod extras;
 mod private;
 mod root_dir;
 #[cfg(unix)]
@@ -21,8 +18,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-pub(crate) use cores::{Cores, ThreadId};
-pub(crate) use events::Events;
+pub(crate) use extras::{Cores, Events, LocalFile, LocalMount, ThreadId, is_canonical};
 pub(crate) use private::{check_private_dir, create_private_dir, create_private_file};
 pub(crate) use root_dir::{DirHandle, RootDir};
 #[cfg(unix)]

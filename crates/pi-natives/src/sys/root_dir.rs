@@ -5,7 +5,7 @@ use std::io;
 use std::path::{MAIN_SEPARATOR, Path};
 use std::sync::OnceLock;
 
-use super::{Links, Meta, OpenDir};
+use super::{Links, LocalFile, LocalMount, Meta, OpenDir};
 
 /// For more names than this, opening their directory costs less than resolving its path for each.
 const MAX_LOOKUPS_BY_PATH: usize = 3;
@@ -17,11 +17,12 @@ pub(crate) struct RootDir<'a> {
     location: Option<&'a str>,
     /// Opened on first use, since many cached searches touch no file.
     handle: OnceLock<Option<OpenDir>>,
+    mount: OnceLock<Option<LocalMount>>,
 }
 
 impl<'a> RootDir<'a> {
     pub fn new(location: &'a Path) -> Self {
-        Self { location: location.to_str(), handle: OnceLock::new() }
+        Self { location: location.to_str(), handle: OnceLock::new(), mount: OnceLock::new() }
     }
 
     pub fn stat(&self, location: &Path) -> io::Result<Meta> {
@@ -47,11 +48,17 @@ impl<'a> RootDir<'a> {
 
     /// The cheaper way to look up `count` names in the directory at `location`.
     pub fn for_lookups<'s>(&'s self, location: &'s Path, count: usize) -> io::Result<DirHandle<'s>> {
-        match self.relative_to_handle(location) {
-            Some((root, relative)) if count <= MAX_LOOKUPS_BY_PATH && relative.len() <= SHORT_PATH_BYTES => {
-                Ok(DirHandle::Under(root, relative.as_ref()))
-            }
-            _ => self.locate(location).map(DirHandle::Open),
+        let mount = *self.mount.get_or_init(|| LocalMount::of(self.location?.as_ref()));
+        let Some((root, relative)) = self.relative_to_handle(location) else {
+            let mount = mount.filter(|_| location.to_str() == self.location);
+            return Ok(DirHandle { route: Route::Open(OpenDir::locate(location)?), mount });
+        };
+        if count <= MAX_LOOKUPS_BY_PATH && relative.len() <= SHORT_PATH_BYTES {
+            return Ok(DirHandle { route: Route::Under(root, relative.as_ref()), mount });
+        }
+        match mount.and_then(|mount| mount.locate(root, relative)) {
+            Some(dir) => Ok(DirHandle { route: Route::Open(dir), mount }),
+            None => Ok(DirHandle { route: Route::Open(root.locate_under(relative)?), mount: None }),
         }
     }
 
@@ -63,7 +70,13 @@ impl<'a> RootDir<'a> {
 }
 
 /// A directory in which names are looked up.
-pub(crate) enum DirHandle<'a> {
+pub(crate) struct DirHandle<'a> {
+    route: Route<'a>,
+    /// Set if the route starts on the root's mount, and that is local.
+    mount: Option<LocalMount>,
+}
+
+enum Route<'a> {
     Open(OpenDir),
     /// It is reached by this path from the open root.
     Under(&'a OpenDir, &'a Path),
@@ -80,10 +93,16 @@ impl DirHandle<'_> {
         dir.open_file(&path, links)
     }
 
+    /// A cheaper way to read a file whose metadata is not needed. Where it declines or fails, use [`Self::open_file`].
+    pub fn open_local_file(&self, name: &OsStr) -> Option<LocalFile> {
+        let (mount, (dir, path)) = (self.mount?, self.path_to(name));
+        mount.open_file(dir, &path)
+    }
+
     fn path_to<'n>(&self, name: &'n OsStr) -> (&OpenDir, Cow<'n, OsStr>) {
-        match self {
-            Self::Open(dir) => (dir, name.into()),
-            Self::Under(root, relative) => (root, super::join(relative, name).into_os_string().into()),
+        match &self.route {
+            Route::Open(dir) => (dir, name.into()),
+            Route::Under(root, relative) => (root, super::join(relative, name).into_os_string().into()),
         }
     }
 }

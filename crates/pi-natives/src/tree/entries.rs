@@ -216,7 +216,8 @@ impl EntriesBuilder {
         let Self { names, raw_names, list, .. } = self;
         list.retain_mut(|(_, entry)| {
             let kept = keep(*entry, entry.name_in(names), entry.os_name_in(names, raw_names));
-            kept.inspect(|&file_type| entry.file_type = file_type).is_some()
+            entry.file_type = kept.unwrap_or(entry.file_type);
+            kept.is_some()
         });
     }
 

@@ -8,14 +8,14 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use dashmap::DashMap;
 use rustc_hash::FxBuildHasher;
 
-struct Held<V> {
+struct Entry<V> {
     value: Arc<V>,
     bytes: usize,
     last_use: AtomicU64,
 }
 
 pub(crate) struct Lru<K, V> {
-    map: DashMap<K, Held<V>, FxBuildHasher>,
+    map: DashMap<K, Entry<V>, FxBuildHasher>,
     bytes: AtomicUsize,
     uses: AtomicU64,
 }
@@ -27,7 +27,7 @@ impl<K: Hash + Eq, V> Default for Lru<K, V> {
 }
 
 impl<K: Hash + Eq + Clone, V> Lru<K, V> {
-    const ENTRY_BYTES: usize = size_of::<(K, Held<V>, V)>();
+    const ENTRY_BYTES: usize = size_of::<(K, Entry<V>, V)>();
 
     pub fn bytes(&self) -> usize {
         self.bytes.load(Ordering::Relaxed)
@@ -37,9 +37,9 @@ impl<K: Hash + Eq + Clone, V> Lru<K, V> {
     where
         K: Borrow<Q>,
     {
-        let held = self.map.get(key)?;
-        held.last_use.store(self.uses.fetch_add(1, Ordering::Relaxed), Ordering::Relaxed);
-        Some(Arc::clone(&held.value))
+        let entry = self.map.get(key)?;
+        entry.last_use.store(self.uses.fetch_add(1, Ordering::Relaxed), Ordering::Relaxed);
+        Some(Arc::clone(&entry.value))
     }
 
     /// `bytes` is what the key and the value hold on the heap. Nothing is evicted until [`Self::evict`].
@@ -47,7 +47,7 @@ impl<K: Hash + Eq + Clone, V> Lru<K, V> {
         let bytes = bytes + Self::ENTRY_BYTES;
         self.bytes.fetch_add(bytes, Ordering::Relaxed);
         let last_use = self.uses.fetch_add(1, Ordering::Relaxed).into();
-        if let Some(replaced) = self.map.insert(key, Held { value, bytes, last_use }) {
+        if let Some(replaced) = self.map.insert(key, Entry { value, bytes, last_use }) {
             self.release(&replaced);
         }
     }
@@ -61,22 +61,26 @@ impl<K: Hash + Eq + Clone, V> Lru<K, V> {
     where
         K: Borrow<Q>,
     {
-        let (_, held) = self.map.remove(key)?;
-        self.release(&held);
-        Some(held.value)
+        let (_, entry) = self.map.remove(key)?;
+        self.release(&entry);
+        Some(entry.value)
     }
 
     pub fn values_where(&self, wanted: impl Fn(&V) -> bool) -> Vec<Arc<V>> {
-        self.map.iter().filter(|held| wanted(&held.value().value)).map(|held| Arc::clone(&held.value().value)).collect()
+        self.map
+            .iter()
+            .filter(|entry| wanted(&entry.value().value))
+            .map(|entry| Arc::clone(&entry.value().value))
+            .collect()
     }
 
     /// Returns the keys that it removed.
     pub fn remove_where(&self, unwanted: impl Fn(&K, &V) -> bool) -> Vec<K> {
         let mut removed = Vec::new();
-        self.map.retain(|key, held| {
-            let unwanted = unwanted(key, &held.value);
+        self.map.retain(|key, entry| {
+            let unwanted = unwanted(key, &entry.value);
             if unwanted {
-                self.release(held);
+                self.release(entry);
                 removed.push(key.clone());
             }
             !unwanted
@@ -85,8 +89,8 @@ impl<K: Hash + Eq + Clone, V> Lru<K, V> {
     }
 
     pub fn clear(&self) {
-        self.map.retain(|_, held| {
-            self.release(held);
+        self.map.retain(|_, entry| {
+            self.release(entry);
             false
         });
         self.map.shrink_to_fit();
@@ -100,12 +104,12 @@ impl<K: Hash + Eq + Clone, V> Lru<K, V> {
         // This sorts the whole map, so it makes room for more than one insert.
         let goal = room - self.bytes().min(room) / 16;
         let mut keys: Vec<_> =
-            self.map.iter().map(|held| (held.last_use.load(Ordering::Relaxed), held.key().clone())).collect();
+            self.map.iter().map(|entry| (entry.last_use.load(Ordering::Relaxed), entry.key().clone())).collect();
         keys.sort_unstable_by_key(|(last_use, _)| *last_use);
         keys.iter().take_while(|_| used() > goal).for_each(|(_, key)| drop(self.remove(key)));
     }
 
-    fn release(&self, held: &Held<V>) {
-        self.bytes.fetch_sub(held.bytes, Ordering::Relaxed);
+    fn release(&self, entry: &Entry<V>) {
+        self.bytes.fetch_sub(entry.bytes, Ordering::Relaxed);
     }
 }

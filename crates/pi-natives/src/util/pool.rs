@@ -36,7 +36,7 @@ struct JobState {
     panic: Option<Box<dyn Any + Send>>,
 }
 
-struct Board {
+struct JobQueue {
     /// One for each helper that a job could use.
     offers: VecDeque<Arc<Job>>,
     sleepers: Vec<ThreadId>,
@@ -44,7 +44,7 @@ struct Board {
     cores: Option<Cores>,
 }
 
-static BOARD: Mutex<Board> = Mutex::new(Board { offers: VecDeque::new(), sleepers: Vec::new(), cores: None });
+static QUEUE: Mutex<JobQueue> = Mutex::new(JobQueue { offers: VecDeque::new(), sleepers: Vec::new(), cores: None });
 static OFFERED: Condvar = Condvar::new();
 
 static HELPERS: LazyLock<usize> = LazyLock::new(|| {
@@ -69,7 +69,7 @@ pub(crate) fn with_helpers(work: Work, own: impl FnOnce(&Helpers)) {
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| own(&helpers)));
 
     let helper_panic = helpers.job.into_inner().and_then(|job| {
-        BOARD.lock().offers.retain(|offer| !Arc::ptr_eq(offer, &job));
+        QUEUE.lock().offers.retain(|offer| !Arc::ptr_eq(offer, &job));
         let mut state = job.state.lock();
         state.work = None;
         job.left.wait_while(&mut state, |state| state.helping > 0);
@@ -99,10 +99,10 @@ impl Helpers {
         self.job.get_or_init(|| {
             let state = Mutex::new(JobState { work: Some(self.work), helping: 0, panic: None });
             let job = Arc::new(Job { state, left: Condvar::new() });
-            let mut board = BOARD.lock();
-            board.cores = Cores::steer_away(&board.sleepers).or(board.cores);
-            board.offers.extend(std::iter::repeat_n(Arc::clone(&job), count.min(*HELPERS)));
-            drop(board);
+            let mut queue = QUEUE.lock();
+            queue.cores = Cores::steer_away(&queue.sleepers).or(queue.cores);
+            queue.offers.extend(std::iter::repeat_n(Arc::clone(&job), count.min(*HELPERS)));
+            drop(queue);
             OFFERED.notify_all();
             job
         });
@@ -111,8 +111,13 @@ impl Helpers {
 
 /// Takes a lock that is held for some tens of microseconds. Waking from a sleep would take longer than that.
 pub(crate) fn spin_lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    let mut attempts = (0..MAX_SPINS).inspect(|_| std::hint::spin_loop());
-    attempts.find_map(|_| mutex.try_lock()).unwrap_or_else(|| mutex.lock())
+    for _ in 0..MAX_SPINS {
+        if let Some(guard) = mutex.try_lock() {
+            return guard;
+        }
+        std::hint::spin_loop();
+    }
+    mutex.lock()
 }
 
 /// Parts `0..count` into chunks, and folds them into one state for each thread that takes part.
@@ -153,19 +158,19 @@ pub(crate) fn map_chunks<'a, T: Sync, R: Send>(
 fn help() {
     let me = ThreadId::current();
     loop {
-        let mut board = BOARD.lock();
-        let Some(job) = board.offers.pop_front() else {
-            board.sleepers.push(me);
-            OFFERED.wait(&mut board);
-            board.sleepers.retain(|sleeper| *sleeper != me);
-            let cores = board.cores;
-            drop(board);
+        let mut queue = QUEUE.lock();
+        let Some(job) = queue.offers.pop_front() else {
+            queue.sleepers.push(me);
+            OFFERED.wait(&mut queue);
+            queue.sleepers.retain(|sleeper| *sleeper != me);
+            let cores = queue.cores;
+            drop(queue);
             if let Some(cores) = cores {
                 cores.adopt();
             }
             continue;
         };
-        drop(board);
+        drop(queue);
 
         let mut state = job.state.lock();
         let Some(work) = state.work else { continue };

@@ -3,7 +3,7 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{EUC_KR, Encoding, GBK, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::brief;
+use super::short_text;
 
 /// This many bad bytes never outweigh a good sequence, which legacy text this short seldom forms by chance.
 const FEW_STRAYS: usize = 3;
@@ -50,7 +50,7 @@ fn is_ascii_text(byte: u8) -> bool {
 
 /// Weighs all the bytes of a file that is not valid UTF-8. Chunks must not part a UTF-8 sequence.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct Detector {
     sequences: usize,
     strays: usize,
     sample: Vec<u8>,
@@ -58,7 +58,7 @@ pub(super) struct Survey {
     margin_left: usize,
 }
 
-impl Survey {
+impl Detector {
     pub fn feed(&mut self, chunk: &[u8]) {
         for part in chunk.utf8_chunks() {
             self.sequences += part.valid().bytes().filter(|byte| *byte >= 0xc0).count();
@@ -89,11 +89,11 @@ impl Survey {
         }
         // The sample speaks only for a file that it holds all of.
         let is_whole = self.sample.len() < SAMPLE_BYTES;
-        if is_whole && let Some(encoding) = brief::plain_reading(&self.sample) {
+        if is_whole && let Some(encoding) = short_text::plain_reading(&self.sample) {
             return encoding;
         }
-        let is_brief_euc = is_whole && brief::is_euc(&self.sample);
-        if !is_brief_euc {
+        let is_short_euc = is_whole && short_text::is_euc(&self.sample);
+        if !is_short_euc {
             if self.sequences == self.strays || (self.sequences > 0 && self.strays <= FEW_STRAYS) {
                 return UTF_8;
             }
@@ -104,7 +104,7 @@ impl Survey {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&self.sample, is_whole);
         let guess = detector.guess(None, Utf8Detection::Deny);
-        if is_brief_euc && guess == EUC_KR && brief::is_unlikely_korean(&self.sample) { GBK } else { guess }
+        if is_short_euc && guess == EUC_KR && short_text::is_unlikely_korean(&self.sample) { GBK } else { guess }
     }
 
     /// The different bytes beyond ASCII that stand in words. The others are mostly signs, like `£` and `°`.

@@ -1,11 +1,11 @@
 //! Turning a file into text, in the same way for everything that reads one.
 
-mod brief;
 mod chunks;
 mod detect;
 mod label;
 mod line_ends;
 mod reader;
+mod short_text;
 #[cfg(test)]
 mod tests;
 

@@ -6,7 +6,7 @@ use encoding_rs::{CoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::memchr;
 
 use super::chunks::Chunks;
-use super::detect::{self, Survey};
+use super::detect::{self, Detector};
 use super::head;
 use crate::util::cancel::Cancel;
 
@@ -62,7 +62,7 @@ impl<'a> TextReader<'a> {
         Self { fallback, cancel, raw: Vec::new(), decoded: String::new() }
     }
 
-    /// Gives `take` the whole text of `file`, in at least one piece. `size` is only a hint.
+    /// Gives `take` the whole text of `file`, in at least one piece. `size` is only a hint, and may be 0.
     pub fn read<E: From<ReadError>>(
         &mut self,
         file: impl Read + Seek,
@@ -75,7 +75,7 @@ impl<'a> TextReader<'a> {
         let encoding = match try_utf8(&mut chunks, self.fallback, allow_binary, &mut take)? {
             Trial::Done(decoded) => return Ok(decoded),
             Trial::Decode(encoding) => encoding,
-            Trial::Unknown => survey(&mut chunks)?,
+            Trial::Unknown => detect_encoding(&mut chunks)?,
         };
         decode(&mut chunks, encoding, &mut self.decoded, allow_binary, &mut take)
     }
@@ -118,14 +118,14 @@ fn try_utf8<E: From<ReadError>>(
     }
 }
 
-fn survey(chunks: &mut Chunks<impl Read + Seek>) -> Result<&'static Encoding, ReadError> {
+fn detect_encoding(chunks: &mut Chunks<impl Read + Seek>) -> Result<&'static Encoding, ReadError> {
     chunks.rewind()?;
-    let mut survey = Survey::default();
+    let mut detector = Detector::default();
     loop {
         let (bytes, is_last) = chunks.next()?;
-        survey.feed(bytes);
+        detector.feed(bytes);
         if is_last {
-            return Ok(survey.verdict());
+            return Ok(detector.verdict());
         }
     }
 }

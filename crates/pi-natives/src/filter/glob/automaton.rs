@@ -1,22 +1,23 @@
-//! A set of routes as one automaton whose letters are names. Routes that start alike share their states.
+//! A set of globs as one nondeterministic automaton that reads a path one name at a time.
+//!
+//! `globset` can only say whether a whole path matches. The automaton also says whether anything under a folder can,
+//! which is what prunes a walk. Globs that start alike share their states, as in a trie.
 
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::braces::Budget;
-use super::edges::{Edge, Edges};
+use super::edges::Edges;
+use super::expansion::Expansion;
 use super::extensions::Extensions;
-use super::outlook::Outlook;
-use super::route::Route;
+use super::prefilter::Prefilter;
 use super::segment::Segment;
-use super::syntax::Token;
+use super::token::Token;
 use crate::util::error::{Error, Result};
 
 const START: u32 = 0;
-/// A state takes some hundred bytes, and two characters of a pattern can make one.
+/// A state takes a few hundred bytes, and two characters of a glob can make one.
 const MAX_STATES: usize = 200_000;
-
-type Ids = SmallVec<[u32; 4]>;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Accepts {
@@ -29,32 +30,23 @@ enum Accepts {
 #[derive(Default)]
 struct State {
     edges: Edges,
-    /// What a name that leads here must be, to match.
+    /// What an entry whose name leads here must be, to match.
     accepts: Accepts,
-    /// Whether a route goes on from here by an edge.
-    goes_on: bool,
-    /// Whether one of those edges is for a folder on the way, rather than for the last name.
-    leads_deeper: bool,
+    /// Whether a glob ends with a `*` from here, so that every name matches.
+    accepts_any_name: bool,
     /// The state of a `**` that comes next.
-    deep: Option<u32>,
-    /// Whether this is the state of a `**`, which stays in force in the folders below.
-    stays: bool,
-    outlook: Outlook,
+    globstar: Option<u32>,
+    /// Whether this is the state of a `**`, which stays active in the folders below.
+    is_globstar: bool,
 }
 
-/// The states in force in one folder.
-#[derive(Debug)]
+/// The states that are active in one folder.
+#[derive(Clone, Debug, Default)]
 pub(super) struct States {
-    ids: Ids,
-    pub outlook: Outlook,
-}
-
-impl Clone for States {
-    /// A derived one would copy the ids one by one.
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { ids: Ids::from_slice(&self.ids), outlook: self.outlook }
-    }
+    ids: SmallVec<[u32; 4]>,
+    pub prefilter: Prefilter,
+    /// Whether every name matches, apart from hidden ones.
+    pub accepts_any_name: bool,
 }
 
 impl States {
@@ -65,173 +57,130 @@ impl States {
 
 pub(super) struct Automaton {
     states: Vec<State>,
-    wildcards_see_dots: bool,
-    /// Of the names that it can accept, anywhere.
+    /// The target of each edge that later globs may share.
+    targets: FxHashMap<(u32, Segment), u32>,
+    /// The extensions of all the names that it can accept.
     pub extensions: Extensions,
 }
 
 impl Automaton {
-    pub fn start(&self) -> States {
-        let mut ids = smallvec![];
-        self.arrive(START, &mut ids);
-        self.gather(ids)
+    pub fn new() -> Self {
+        let (targets, extensions) = Default::default();
+        Self { states: vec![State::default()], targets, extensions }
     }
 
-    /// The states inside the folder `name`.
+    pub fn start(&self) -> States {
+        let mut states = States::default();
+        self.activate(START, &mut states);
+        states
+    }
+
+    /// The states inside the folder `name`. With `needs_dot`, only a segment that starts with a literal dot matches it.
     #[inline]
-    pub fn step(&self, from: &States, name: &str) -> States {
-        let dot_only = !self.wildcards_see(name);
-        let mut ids = smallvec![];
+    pub fn step(&self, from: &States, name: &str, needs_dot: bool) -> States {
+        let mut next = States::default();
         for &id in &from.ids {
             let state = &self.states[id as usize];
-            if state.stays && !dot_only {
-                ids.push(id);
+            if state.is_globstar && !needs_dot {
+                self.activate(id, &mut next);
             }
-            if state.leads_deeper {
-                state.edges.any(name, dot_only, |target| {
-                    self.arrive(target, &mut ids);
-                    false
-                });
-            }
+            state.edges.any(name, needs_dot, |target| {
+                self.activate(target, &mut next);
+                false
+            });
         }
-        self.gather(ids)
+        if next.ids.len() > 1 {
+            next.ids.sort_unstable();
+            next.ids.dedup();
+        }
+        next
     }
 
     #[inline]
-    pub fn accepts(&self, at: &States, name: &str, is_dir: bool) -> bool {
-        let dot_only = !self.wildcards_see(name);
+    pub fn accepts(&self, at: &States, name: &str, needs_dot: bool, is_dir: bool) -> bool {
         let needed = if is_dir { Accepts::Folders } else { Accepts::Anything };
-        let ends_a_route = |target: u32| self.states[target as usize].accepts >= needed;
-        at.ids.iter().any(|&id| self.states[id as usize].edges.any(name, dot_only, ends_a_route))
+        let ends_a_glob = |target: u32| self.states[target as usize].accepts >= needed;
+        at.ids.iter().any(|&id| self.states[id as usize].edges.any(name, needs_dot, ends_a_glob))
     }
 
+    /// Adds a state, and the `**` after it, which may match no folder at all. A state without edges is left out.
     #[inline]
-    pub fn wildcards_see(&self, name: &str) -> bool {
-        self.wildcards_see_dots || !name.starts_with('.')
-    }
-
-    fn arrive(&self, id: u32, ids: &mut Ids) {
-        let state = &self.states[id as usize];
-        if state.goes_on {
-            ids.push(id);
-        }
-        if let Some(deep) = state.deep {
-            ids.push(deep);
+    fn activate(&self, id: u32, states: &mut States) {
+        for id in [Some(id), self.states[id as usize].globstar].into_iter().flatten() {
+            let state = &self.states[id as usize];
+            if !state.edges.all.is_empty() {
+                states.ids.push(id);
+                states.prefilter.add(&state.edges.prefilter);
+                states.accepts_any_name |= state.accepts_any_name;
+            }
         }
     }
 
-    #[inline]
-    fn gather(&self, mut ids: Ids) -> States {
-        if ids.len() > 1 {
-            ids.sort_unstable();
-            ids.dedup();
-        }
-        let mut outlook = Outlook::default();
-        for &id in &ids {
-            outlook.add(&self.states[id as usize].outlook);
-        }
-        States { ids, outlook }
-    }
-}
-
-pub(super) struct Builder {
-    states: Vec<State>,
-    /// The edges that later routes may share.
-    shared: FxHashMap<(u32, Segment), u32>,
-    /// The others, each with the state that it leaves.
-    private: Vec<(u32, Edge)>,
-}
-
-impl Builder {
-    pub fn new() -> Self {
-        Self { states: vec![State::default()], shared: FxHashMap::default(), private: Vec::new() }
-    }
-
-    /// With `any_depth`, a route that is not anchored may start in any folder.
-    pub fn add(&mut self, route: &Route, any_depth: bool, budget: &mut Budget) -> Result<()> {
-        let mut at = if any_depth && !route.anchored { self.deep(START) } else { START };
-        for tokens in &route.segments {
+    /// With `any_depth`, a glob that is not anchored may start in any folder.
+    pub fn add(&mut self, glob: &Expansion, any_depth: bool, budget: &mut Budget) -> Result<()> {
+        let mut at = if any_depth && !glob.anchored { self.add_globstar(START) } else { START };
+        // The state that reads the last name.
+        let mut last_state = at;
+        for tokens in &glob.segments {
+            last_state = at;
             at = match tokens[..] {
-                [Token::DoubleStar] => self.deep(at),
-                _ if tokens.contains(&Token::DoubleStar) => self.cross(at, tokens, budget)?,
-                _ => self.follow(at, Segment::new(tokens)),
+                [Token::DoubleStar] => self.add_globstar(at),
+                _ if tokens.contains(&Token::DoubleStar) => self.add_inner_globstars(at, tokens, budget)?,
+                _ => self.add_edge(at, tokens),
             };
         }
+        let last = Segment::new(&glob.segments[glob.segments.len() - 1]);
+        if self.states[at as usize].is_globstar {
+            // `a/**` is what is under `a`, not `a` itself.
+            (last_state, at) = (at, self.add_edge(at, &[Token::Star]));
+        }
+        self.states[last_state as usize].accepts_any_name |= last.is_star() && !glob.folders_only;
+        let accepts = &mut self.states[at as usize].accepts;
+        *accepts = (*accepts).max(if glob.folders_only { Accepts::Folders } else { Accepts::Anything });
+        self.extensions = self.extensions.union(last.extensions());
         if self.states.len() > MAX_STATES {
             return Err(Error::LimitExceeded(
                 "The globs expand to more than the limit of 200,000 segments. Use fewer or shorter ones".to_owned(),
             ));
         }
-        if self.states[at as usize].stays {
-            // `a/**` is what is under `a`, not `a` itself.
-            at = self.follow(at, Segment::new(&[Token::Star]));
-        }
-        let accepts = &mut self.states[at as usize].accepts;
-        *accepts = (*accepts).max(if route.folders_only { Accepts::Folders } else { Accepts::Anything });
         Ok(())
     }
 
-    pub fn finish(self, wildcards_see_dots: bool, ignore_case: bool) -> Automaton {
-        let Self { mut states, shared, private } = self;
-        let mut edges: Vec<Vec<Edge>> = states.iter().map(|_| Vec::new()).collect();
-        let shared = shared.into_iter().map(|((from, segment), target)| (from, Edge { segment, target }));
-        let all: Vec<_> = shared.chain(private).collect();
-        for (from, _) in &all {
-            states[*from as usize].goes_on = true;
-        }
-        let mut extensions = Extensions::default();
-        for (from, edge) in all {
-            let State { accepts, goes_on, deep, .. } = states[edge.target as usize];
-            states[from as usize].leads_deeper |= goes_on || deep.is_some();
-            if accepts != Accepts::Nothing {
-                extensions = extensions.union(edge.segment.extensions());
-                states[from as usize].outlook.add(&Outlook::of(
-                    &edge.segment,
-                    accepts == Accepts::Folders,
-                    ignore_case,
-                ));
-            }
-            edges[from as usize].push(edge);
-        }
-        for (state, edges) in states.iter_mut().zip(edges) {
-            state.edges = Edges::new(edges);
-        }
-        Automaton { states, wildcards_see_dots, extensions }
-    }
-
-    fn add_state(&mut self, stays: bool) -> u32 {
-        self.states.push(State { stays, ..State::default() });
+    fn add_state(&mut self, is_globstar: bool) -> u32 {
+        self.states.push(State { is_globstar, ..State::default() });
         self.states.len() as u32 - 1
     }
 
-    fn follow(&mut self, from: u32, segment: Segment) -> u32 {
-        let next = self.states.len() as u32;
-        let target = *self.shared.entry((from, segment)).or_insert(next);
-        if target == next { self.add_state(false) } else { target }
-    }
-
-    fn deep(&mut self, from: u32) -> u32 {
-        let state = &self.states[from as usize];
-        if let Some(deep) = if state.stays { Some(from) } else { state.deep } {
-            return deep;
+    fn add_edge(&mut self, from: u32, tokens: &[Token]) -> u32 {
+        let (segment, next) = (Segment::new(tokens), self.states.len() as u32);
+        let target = *self.targets.entry((from, segment.clone())).or_insert(next);
+        if target == next {
+            self.add_state(false);
+            self.states[from as usize].edges.add(segment, target);
         }
-        let deep = self.add_state(true);
-        self.states[from as usize].deep = Some(deep);
-        deep
+        target
     }
 
-    /// Adds a segment such as `a**b`, which is `a*b` or `a*/**/*b`. Each `**` gets a state for being inside it, and
-    /// an edge leads from the start, and from each of these, to every later one and to the end.
-    fn cross(&mut self, from: u32, tokens: &[Token], budget: &mut Budget) -> Result<u32> {
-        let mut starts = vec![(from, 0)];
-        let mut target = from;
-        let crossings = (0..tokens.len()).filter(|&at| tokens[at] == Token::DoubleStar);
-        for end in crossings.map(Some).chain([None]) {
+    fn add_globstar(&mut self, from: u32) -> u32 {
+        let state = &self.states[from as usize];
+        let known = if state.is_globstar { Some(from) } else { state.globstar };
+        known.unwrap_or_else(|| {
+            let globstar = self.add_state(true);
+            *self.states[from as usize].globstar.insert(globstar)
+        })
+    }
+
+    /// Adds a segment such as `a**b`, which means `a*b` or `a*/**/*b`. Each `**` gets a state for being inside it, and
+    /// an edge leads from the start, and from each of these states, to every later one and to the end.
+    fn add_inner_globstars(&mut self, from: u32, tokens: &[Token], budget: &mut Budget) -> Result<u32> {
+        let (mut starts, mut target) = (vec![(from, 0)], from);
+        let globstars = (0..tokens.len()).filter(|&at| tokens[at] == Token::DoubleStar);
+        for end in globstars.map(Some).chain([None]) {
             target = self.add_state(end.is_some());
             for &(state, start) in &starts {
                 let tokens = &tokens[start..end.map_or(tokens.len(), |star| star + 1)];
                 budget.spend(tokens.len())?;
-                self.private.push((state, Edge { segment: Segment::new(tokens), target }));
+                self.states[state as usize].edges.add(Segment::new(tokens), target);
             }
             starts.extend(end.map(|star| (target, star)));
         }

@@ -1,15 +1,19 @@
-//! Brace expansion. A pattern is a graph without cycles, so its expansions are counted before any is made.
+//! Brace expansion, within limits that are checked before any memory is taken.
+//!
+//! `globset` has braces too, but no ranges, and each expansion must be known to anchor it and to prune the walk.
 
-use std::ops;
+use std::mem;
 
-use super::fold::{fold, only};
-use super::syntax::Token;
+use super::fold::only;
+use super::token::Token;
 use crate::util::error::{Error, Result};
 
 const MAX_EXPANSIONS: usize = 10_000;
 const MAX_EXPANDED_CHARS: usize = 2_000_000;
 
-/// The size of all the patterns of one call, once expanded.
+type Expansions = Vec<Vec<Token>>;
+
+/// The size of all the globs of one call, once expanded.
 #[derive(Default)]
 pub(super) struct Budget(usize);
 
@@ -25,156 +29,96 @@ impl Budget {
     }
 }
 
-enum Step {
-    Token(Token),
-    /// A part of the pattern's text, to the letter.
-    Text(ops::Range<usize>),
-    /// Go on from each of these steps in turn.
-    Choose(Vec<usize>),
-    Jump(usize),
-}
-
+/// A `{` that is not closed yet.
 struct Group {
-    /// Where its `{` is in the text.
+    /// Where the `{` is in the glob.
     offset: usize,
-    /// Its `Choose` step.
-    step: usize,
-    choices: Vec<usize>,
+    /// The expansions of what comes before it.
+    before: Expansions,
+    /// The expansions of its finished choices.
+    choices: Expansions,
 }
 
-pub(super) struct Program<'a> {
-    text: &'a str,
-    ignore_case: bool,
-    steps: Vec<Step>,
-    open: Vec<Group>,
-    /// Each choice after a group's first adds at least one expansion.
-    fewest_expansions: usize,
+/// Takes the tokens and braces of one glob from left to right, and builds its expansions.
+pub(super) struct Expander<'a> {
+    /// The expansions of the innermost choice so far, or of the whole glob if no group is open.
+    current: Expansions,
+    groups: Vec<Group>,
+    /// How many more expansions the whole glob will have, at least, for what the open groups hold.
+    waiting: usize,
+    budget: &'a mut Budget,
 }
 
-impl<'a> Program<'a> {
-    pub fn new(text: &'a str, ignore_case: bool) -> Self {
-        Self { text, ignore_case, steps: Vec::with_capacity(text.len()), open: Vec::new(), fewest_expansions: 1 }
+impl<'a> Expander<'a> {
+    pub fn new(budget: &'a mut Budget) -> Self {
+        Self { current: vec![Vec::new()], groups: Vec::new(), waiting: 0, budget }
     }
 
-    pub fn push(&mut self, token: Token) {
-        self.steps.push(Step::Token(token));
+    pub fn push(&mut self, token: &Token) -> Result<()> {
+        self.budget.spend(self.current.len() * token.size())?;
+        for tokens in &mut self.current {
+            tokens.push(token.clone());
+        }
+        Ok(())
     }
 
     pub fn is_open(&self) -> bool {
-        !self.open.is_empty()
+        !self.groups.is_empty()
     }
 
-    pub fn open(&mut self, offset: usize) {
-        self.open.push(Group { offset, step: self.steps.len(), choices: vec![self.steps.len() + 1] });
-        self.steps.push(Step::Choose(Vec::new()));
+    pub fn open(&mut self, offset: usize) -> Result<()> {
+        let before = mem::replace(&mut self.current, vec![Vec::new()]);
+        self.waiting += before.len() - 1;
+        self.groups.push(Group { offset, before, choices: Vec::new() });
+        check_count(self.waiting.max(self.groups.len()))
     }
 
-    pub fn next_choice(&mut self) {
-        if let Some(group) = self.open.last_mut() {
-            self.steps.push(Step::Jump(0));
-            group.choices.push(self.steps.len());
-            self.fewest_expansions += 1;
+    pub fn next_choice(&mut self) -> Result<()> {
+        if let Some(group) = self.groups.last_mut() {
+            self.waiting += self.current.len();
+            group.choices.append(&mut self.current);
+            self.current.push(Vec::new());
         }
+        check_count(self.waiting)
     }
 
-    /// Closes the innermost group, whose text ends at `end`.
-    pub fn close(&mut self, end: usize) {
-        // Braces that offer no choice may well be part of a name: `{draft} notes.md`.
-        if let Some(offset) = self.open.last().filter(|group| group.choices.len() == 1).map(|group| group.offset) {
-            self.next_choice();
-            self.steps.push(Step::Text(offset..end));
-        }
-        self.join_choices();
+    /// Closes the innermost group. Braces without a comma may well be part of a name, as in `{draft} notes.md`, so such
+    /// a group also matches its own text, which `text_from` gives for the offset of its `{`.
+    pub fn close(&mut self, text_from: impl Fn(usize) -> Vec<Token>) -> Result<()> {
+        let Some(Group { offset, before, mut choices }) = self.groups.pop() else { return Ok(()) };
+        self.waiting -= before.len() - 1 + choices.len();
+        let has_comma = !choices.is_empty();
+        choices.append(&mut mem::replace(&mut self.current, before));
+        // `push_any_of` pays for the choices again.
+        self.budget.0 -= size(&choices);
+        choices.extend((!has_comma).then(|| text_from(offset)));
+        self.push_any_of(choices)
     }
 
-    pub fn push_range(&mut self, range: &Range) -> Result<()> {
-        self.open(0);
-        for (index, item) in range.items().enumerate() {
-            if index > 0 {
-                self.next_choice();
-            }
-            check_expansions(self.fewest_expansions)?;
-            for c in item.chars() {
-                self.push(Token::Char(fold(c, self.ignore_case)));
-            }
+    /// Continues each expansion with each of `choices`.
+    pub fn push_any_of(&mut self, choices: Expansions) -> Result<()> {
+        check_count(self.current.len() * choices.len())?;
+        self.budget.spend(size(&self.current) * (choices.len() - 1) + size(&choices) * self.current.len())?;
+        if self.current == [[]] {
+            self.current = choices;
+            return Ok(());
         }
-        self.join_choices();
+        let joined = self.current.iter().flat_map(|start| choices.iter().map(|choice| [&start[..], choice].concat()));
+        self.current = joined.collect();
         Ok(())
     }
 
-    fn join_choices(&mut self) {
-        if let Some(group) = self.open.pop() {
-            for choice in &group.choices[1..] {
-                self.steps[choice - 1] = Step::Jump(self.steps.len());
-            }
-            self.steps[group.step] = Step::Choose(group.choices);
-        }
-    }
-
-    /// Calls `each` with every expansion.
-    pub fn expand(mut self, budget: &mut Budget, mut each: impl FnMut(&[Token]) -> Result<()>) -> Result<()> {
-        self.shorten_jumps();
-        let (count, size) = self.measure();
-        check_expansions(count)?;
-        budget.spend(size.max(count))?;
-
-        let mut tokens = Vec::new();
-        let mut pending = vec![(0, 0)];
-        'expansions: while let Some((mut at, kept)) = pending.pop() {
-            tokens.truncate(kept);
-            while let Some(step) = self.steps.get(at) {
-                at += 1;
-                match step {
-                    Step::Token(token) => tokens.push(token.clone()),
-                    Step::Text(span) => tokens.extend(self.text[span.clone()].chars().map(|c| match c {
-                        '/' => Token::Separator,
-                        _ => Token::Char(fold(c, self.ignore_case)),
-                    })),
-                    Step::Jump(target) => at = *target,
-                    Step::Choose(choices) => {
-                        pending.extend(choices.iter().rev().map(|&choice| (choice, tokens.len())));
-                        continue 'expansions;
-                    }
-                }
-            }
-            each(&tokens)?;
-        }
-        Ok(())
-    }
-
-    /// Lets a choice leave many nested groups in one step.
-    fn shorten_jumps(&mut self) {
-        for at in (0..self.steps.len()).rev() {
-            if let Step::Jump(target) = self.steps[at]
-                && let Some(&Step::Jump(further)) = self.steps.get(target)
-            {
-                self.steps[at] = Step::Jump(further);
-            }
-        }
-    }
-
-    /// The number of expansions and their total size, worked out from the last step back.
-    fn measure(&self) -> (usize, usize) {
-        let mut from = vec![(1_usize, 0_usize); self.steps.len() + 1];
-        for (at, step) in self.steps.iter().enumerate().rev() {
-            let (count, size) = from[at + 1];
-            let longer_by = |chars: usize| (count, size.saturating_add(count.saturating_mul(chars)));
-            from[at] = match step {
-                Step::Token(Token::Class(class)) => longer_by(class.text.len()),
-                Step::Token(_) => longer_by(1),
-                Step::Text(span) => longer_by(span.len()),
-                Step::Jump(target) => from[*target],
-                Step::Choose(choices) => choices.iter().fold((0, 0), |(count, size), &choice| {
-                    (from[choice].0.saturating_add(count), from[choice].1.saturating_add(size))
-                }),
-            };
-        }
-        from[0]
+    pub fn finish(self) -> Expansions {
+        self.current
     }
 }
 
-fn check_expansions(count: usize) -> Result<()> {
-    if count > MAX_EXPANSIONS {
+fn size(expansions: &Expansions) -> usize {
+    expansions.iter().flatten().map(Token::size).sum()
+}
+
+fn check_count(expansions: usize) -> Result<()> {
+    if expansions > MAX_EXPANSIONS {
         return Err(Error::LimitExceeded(
             "A glob has more than the limit of 10,000 brace expansions. Use `*` or a group such as `[0-9]`".to_owned(),
         ));
@@ -182,19 +126,9 @@ fn check_expansions(count: usize) -> Result<()> {
     Ok(())
 }
 
-/// `{1..3}`, `{08..12}`, `{a..e}` or `{0..100..10}`, as in a shell.
-pub(super) struct Range {
-    /// Of its text, in bytes.
-    pub length: usize,
-    first: i64,
-    last: i64,
-    stride: u64,
-    /// The digits to pad numbers to. `None`: the items are letters.
-    width: Option<usize>,
-}
-
-/// The range at the start of `text`, if there is one. The error is for what was plainly meant as a range.
-pub(super) fn range(text: &str) -> Result<Option<Range>, String> {
+/// The items of the range that `text` starts with, as in a shell (`{1..3}`, `{08..12}`, `{a..e}`, `{0..100..10}`), and
+/// its length. The items stop just past the limit on expansions. The error is for what was plainly meant as a range.
+pub(super) fn range(text: &str) -> Result<Option<(Vec<String>, usize)>, String> {
     let end = text[1..].find(|c: char| !c.is_alphanumeric() && c != '.' && c != '-').map_or(text.len(), |end| end + 1);
     let length = match text[end..].chars().next() {
         Some('}') => end + 1,
@@ -202,35 +136,26 @@ pub(super) fn range(text: &str) -> Result<Option<Range>, String> {
         None => end,
     };
     let parts: Vec<_> = text[1..end].split("..").collect();
-    let ([first, last] | [first, last, _]) = parts[..] else { return Ok(None) };
+    let ([from, to] | [from, to, _]) = parts[..] else { return Ok(None) };
     let is_number = |part: &str| {
         let digits = part.strip_prefix('-').unwrap_or(part);
         !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
     };
-    let letter = |part: &str| only(part.chars()).filter(|c| c.is_alphabetic());
+    let letter = |part: &str| only(part.chars()).filter(|c| c.is_alphabetic()).map(|c| i128::from(c as u32));
     if !parts.iter().all(|part| is_number(part) || letter(part).is_some()) {
         return Ok(None);
     }
     let unusable = || format!("`{}` is no range. Write one like `{{1..9}}` or `{{a..f}}`, or a list", &text[..length]);
-    let number = |part: &str| part.parse::<i64>().ok().filter(|_| part.len() <= 20).ok_or_else(unusable);
-    let stride = parts.get(2).map_or(Ok(1), |part| number(part))?.unsigned_abs().max(1);
-    if let (Some(first), Some(last)) = (letter(first), letter(last)) {
-        return Ok(Some(Range { length, first: first as i64, last: last as i64, stride, width: None }));
-    }
-    let padded = [first, last].iter().any(|part| part.len() > 1 && part.trim_start_matches('-').starts_with('0'));
-    let width = Some(if padded { first.len().max(last.len()) } else { 0 });
-    Ok(Some(Range { length, first: number(first)?, last: number(last)?, stride, width }))
-}
-
-impl Range {
-    fn items(&self) -> impl Iterator<Item = String> {
-        let stride = i128::from(self.stride) * if self.last < self.first { -1 } else { 1 };
-        (0..=self.first.abs_diff(self.last) / self.stride).filter_map(move |index| {
-            let value = i128::from(self.first) + i128::from(index) * stride;
-            match self.width {
-                Some(width) => Some(format!("{value:0width$}")),
-                None => char::from_u32(value as u32).map(String::from),
-            }
-        })
-    }
+    let number =
+        |part: &str| part.parse::<i64>().ok().filter(|_| part.len() <= 20).map(i128::from).ok_or_else(unusable);
+    let letters = letter(from).zip(letter(to));
+    let (first, last) = if let Some(letters) = letters { letters } else { (number(from)?, number(to)?) };
+    let step = parts.get(2).map_or(Ok(1), |part| number(part))?.abs().max(1) * if last < first { -1 } else { 1 };
+    let is_padded = [from, to].iter().any(|part| part.len() > 1 && part.trim_start_matches('-').starts_with('0'));
+    let width = if is_padded { from.len().max(to.len()) } else { 0 };
+    let items = (0..=(last - first) / step).map(|index| first + index * step).filter_map(|value| match letters {
+        Some(_) => char::from_u32(value as u32).map(String::from),
+        None => Some(format!("{value:0width$}")),
+    });
+    Ok(Some((items.take(MAX_EXPANSIONS + 1).collect(), length)))
 }

@@ -1,14 +1,17 @@
-//! The segments that can come next at one place in the patterns, with an index for when they are many.
+//! The segments that can come next in one state of the automaton. `globset` decides which of them match a name.
 
-use rustc_hash::FxHashMap;
+use std::sync::OnceLock;
 
+use globset::{Candidate, GlobSet};
+
+use super::prefilter::Prefilter;
 use super::segment::Segment;
+use super::token::Token;
 
-/// Up to this many segments, trying each is quicker than a hash.
-const FEW_LITERALS: usize = 8;
-/// Up to this many, trying each is quicker than looking up every fragment of the name.
-const FEW_WILDCARDS: usize = 24;
-const MAX_FRAGMENT_BYTES: usize = 8;
+/// With more tokens than this in segments with wildcards, a regex would outgrow `globset`'s size limit.
+const MAX_REGEX_TOKENS: usize = 200_000;
+/// Up to this many, testing each suffix is quicker than the hash table of `globset`.
+const MAX_SUFFIXES: usize = 8;
 
 pub(super) struct Edge {
     pub segment: Segment,
@@ -17,78 +20,58 @@ pub(super) struct Edge {
 
 #[derive(Default)]
 pub(super) struct Edges {
-    /// Those that every name is tried on.
-    plain: Vec<Edge>,
-    index: Option<Box<Index>>,
-}
-
-#[derive(Default)]
-struct Index {
-    literals: FxHashMap<Box<str>, u32>,
-    /// Edges with wildcards, each under a fragment of text that all its matches hold.
-    by_fragment: FxHashMap<Box<[u8]>, Vec<Edge>>,
-    fragment_lengths: Vec<usize>,
+    pub all: Vec<Edge>,
+    pub prefilter: Prefilter,
+    /// The suffix of each edge, while all are like `*.rs` or `*`. These, the usual ones, need no `globset`.
+    suffixes: Vec<Box<str>>,
+    /// Compiled when the first name passes the prefilter. `None`: the segments are too large for `globset`.
+    set: OnceLock<Option<GlobSet>>,
 }
 
 impl Edges {
-    /// No two of `edges` may be the same literal.
-    pub fn new(mut edges: Vec<Edge>) -> Self {
-        if edges.len() <= FEW_LITERALS {
-            return Self { plain: edges, index: None };
-        }
-        let mut literals = FxHashMap::default();
-        edges.retain(|edge| edge.segment.literal().map(|name| literals.insert(name.into(), edge.target)).is_none());
-        let mut index = Index { literals, ..Index::default() };
-        if edges.len() > FEW_WILDCARDS {
-            edges = index.take_wildcards(edges);
-        }
-        Self { plain: edges, index: Some(Box::new(index)) }
+    pub fn add(&mut self, segment: Segment, target: u32) {
+        self.prefilter.add(&Prefilter::of(&segment));
+        self.suffixes.extend(segment.suffix().filter(|_| self.all.len() < MAX_SUFFIXES));
+        self.all.push(Edge { segment, target });
     }
 
-    /// Calls `found` with the target of each edge that matches, until it returns true.
-    /// With `dot_only`, a segment must start with a literal dot to match.
+    /// Calls `found` with the target of each edge that matches the folded `name`, until it returns true.
+    /// With `needs_dot`, a segment must start with a literal dot to match.
     #[inline]
-    pub fn any(&self, name: &str, dot_only: bool, mut found: impl FnMut(u32) -> bool) -> bool {
-        self.plain.iter().any(|edge| edge.matches(name, dot_only) && found(edge.target))
-            || self.index.as_ref().is_some_and(|index| index.any(name, dot_only, &mut found))
-    }
-}
-
-impl Edge {
-    #[inline]
-    fn matches(&self, name: &str, dot_only: bool) -> bool {
-        (!dot_only || self.segment.starts_with_dot()) && self.segment.matches(name)
-    }
-}
-
-impl Index {
-    /// Files each edge under the fragment that the fewest others share, and returns those that have no text.
-    fn take_wildcards(&mut self, edges: Vec<Edge>) -> Vec<Edge> {
-        let mut uses = FxHashMap::<&[u8], usize>::default();
-        for fragment in edges.iter().flat_map(fragments) {
-            *uses.entry(fragment).or_default() += 1;
+    pub fn any(&self, name: &str, needs_dot: bool, mut found: impl FnMut(u32) -> bool) -> bool {
+        if !self.prefilter.may_match(name) {
+            return false;
         }
-        let rarest: Vec<Option<Box<[u8]>>> =
-            edges.iter().map(|edge| fragments(edge).min_by_key(|fragment| uses[fragment]).map(Box::from)).collect();
-        let mut rest = Vec::new();
-        for (edge, fragment) in edges.into_iter().zip(rarest) {
-            fragment.map_or(&mut rest, |fragment| self.by_fragment.entry(fragment).or_default()).push(edge);
+        let mut take = |edge: &Edge| (!needs_dot || edge.segment.0[0] == Token::Char('.')) && found(edge.target);
+        if self.suffixes.len() == self.all.len() {
+            return self.all.iter().zip(&self.suffixes).any(|(edge, suffix)| name.ends_with(&**suffix) && take(edge));
         }
-        let is_used = |length: &usize| self.by_fragment.keys().any(|fragment| fragment.len() == *length);
-        self.fragment_lengths = (1..=MAX_FRAGMENT_BYTES).filter(is_used).collect();
-        rest
+        let Some(set) = self.set.get_or_init(|| self.compile()) else {
+            return self.all.iter().any(|edge| edge.segment.matches(name) && take(edge));
+        };
+        let candidate = Candidate::from_bytes(name);
+        // The list of all matching globs is slow to make, and most names need none.
+        if name.is_ascii() {
+            match (set.is_match_candidate(&candidate), &self.all[..]) {
+                (false, _) => return false,
+                (true, [edge]) => return take(edge),
+                _ => {}
+            }
+        }
+        let mut matched = set.matches_candidate(&candidate).into_iter().map(|index| &self.all[index]);
+        if name.is_ascii() {
+            return matched.any(take);
+        }
+        let by_chars = self.all.iter().filter(|edge| edge.segment.counts_chars() && edge.segment.matches(name));
+        matched.filter(|edge| !edge.segment.counts_chars()).chain(by_chars).any(take)
     }
 
-    fn any(&self, name: &str, dot_only: bool, found: &mut dyn FnMut(u32) -> bool) -> bool {
-        if self.literals.get(name).is_some_and(|&target| found(target)) {
-            return true;
+    fn compile(&self) -> Option<GlobSet> {
+        let segments = self.all.iter().map(|edge| &edge.segment);
+        let with_wildcards = segments.clone().filter(|segment| segment.0.iter().any(|token| token.as_char().is_none()));
+        if with_wildcards.flat_map(|segment| &*segment.0).map(Token::size).sum::<usize>() > MAX_REGEX_TOKENS {
+            return None;
         }
-        let fragments = self.fragment_lengths.iter().flat_map(|&length| name.as_bytes().windows(length));
-        let mut candidates = fragments.filter_map(|fragment| self.by_fragment.get(fragment)).flatten();
-        candidates.any(|edge| edge.matches(name, dot_only) && found(edge.target))
+        segments.map(Segment::to_glob).collect::<Result<Vec<_>, _>>().and_then(GlobSet::new).ok()
     }
-}
-
-fn fragments(edge: &Edge) -> impl Iterator<Item = &[u8]> {
-    edge.segment.texts().flat_map(|text| text.as_bytes().windows(text.len().min(MAX_FRAGMENT_BYTES)))
 }

@@ -1,13 +1,13 @@
-//! A rough set of file extensions. One for each subtree lets `**/*.rs` pass by the folders that have no such name.
+//! A Bloom filter of file extensions. With one for each subtree, `**/*.rs` skips the folders that have no such name.
 
-/// A bit for each extension, whatever its case. Many share a bit, so the set can only rule out.
+/// A bit for each extension, whatever its case. Many extensions share a bit, so the set can only rule out.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Extensions([u64; 2]);
 
 impl Extensions {
     pub const ANY: Self = Self([u64::MAX; 2]);
 
-    /// What follows the last dot of a name. Names without one share a bit.
+    /// The set of one name's extension, which is what follows its last dot. Names without a dot share a bit.
     #[inline]
     pub fn of(name: &str) -> Self {
         let (mut hash, mut is_ascii) = (0_u32, true);
@@ -33,7 +33,7 @@ impl Extensions {
     }
 
     #[inline]
-    pub fn meets(self, other: Self) -> bool {
+    pub fn intersects(self, other: Self) -> bool {
         self.0[0] & other.0[0] | self.0[1] & other.0[1] != 0
     }
 }

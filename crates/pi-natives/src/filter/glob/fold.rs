@@ -1,9 +1,9 @@
-//! The one spelling in which names and patterns are compared: composed, and without case if that is ignored.
+//! Folding: names and globs are compared in NFC, and in lower case if case is ignored.
 
 use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 
-/// Room for a name whose spelling has to change.
+/// A buffer for a name that folding changes.
 #[derive(Default)]
 pub(super) struct Folded(SmallVec<[u8; 64]>);
 
@@ -13,12 +13,12 @@ impl Folded {
         if name.is_ascii() && !(ignore_case && name.bytes().any(|byte| byte.is_ascii_uppercase())) {
             name
         } else {
-            self.respell(name, ignore_case)
+            self.rewrite(name, ignore_case)
         }
     }
 
     #[inline(never)]
-    fn respell(&mut self, name: &str, ignore_case: bool) -> &str {
+    fn rewrite(&mut self, name: &str, ignore_case: bool) -> &str {
         self.0.clear();
         if name.is_ascii() {
             self.0.extend_from_slice(name.as_bytes());
@@ -41,6 +41,7 @@ pub(super) fn upper(c: char) -> char {
     only(c.to_uppercase()).unwrap_or(c)
 }
 
+/// The character of an iterator that has exactly one.
 pub(super) fn only(mut chars: impl Iterator<Item = char>) -> Option<char> {
     chars.next().filter(|_| chars.next().is_none())
 }

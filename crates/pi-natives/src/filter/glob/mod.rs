@@ -1,32 +1,37 @@
 //! The glob dialect of `pattern`, `exclude` and grep's `glob`.
 //!
 //! Paths are matched one name at a time, so the same filter prunes a walk and runs over a cached listing.
-//! A pattern goes through `syntax` (text to tokens), `braces` (one token list for each expansion) and `route`
-//! (segments under the root), and joins the others in an `automaton`.
+//! A glob goes through `syntax` and `braces` (text to tokens) and `expansion` (segments under the root), and joins the
+//! others in an `automaton`. There `globset` matches each name that passes a `prefilter` against the next segments.
 
 mod automaton;
 mod braces;
-mod class;
 mod edges;
+mod expansion;
 mod extensions;
 mod fold;
-mod outlook;
-mod route;
+mod prefilter;
 mod segment;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod token;
 
 use std::path::Path;
 
-use self::automaton::{Automaton, Builder, States};
+use rustc_hash::FxHashMap;
+
+use self::automaton::{Automaton, States};
 use self::braces::Budget;
+use self::expansion::Expansion;
 pub(crate) use self::extensions::Extensions;
 use self::fold::Folded;
-use self::route::Route;
 pub use self::syntax::escape_glob;
-use crate::util::error::{Error, Result};
+use self::syntax::invalid;
+use crate::util::error::Result;
 use crate::util::limits;
+
+const ROOT: u32 = 0;
 
 pub(crate) struct FilterSpec<'a> {
     /// `None`: everything. A leading `!` excludes, and a list of only such patterns means everything else.
@@ -37,52 +42,58 @@ pub(crate) struct FilterSpec<'a> {
     /// Whether an include pattern without `/` matches at any depth. An exclusion always does.
     pub recursive: bool,
     pub ignore_case: bool,
-    /// Unless this is `Some(true)`, only a segment that starts with a literal dot includes a name that does.
+    /// Unless this is `Some(true)`, a hidden name is included only by a segment that starts with a literal dot.
     pub hidden: Option<bool>,
     /// An include pattern with a trailing `/` takes what is under the folder, instead of the folder.
     pub folders_include_contents: bool,
 }
 
+/// The compiled globs of one call.
 pub(crate) struct PathFilter {
     include: Automaton,
     exclude: Automaton,
     ignore_case: bool,
+    wildcards_match_hidden: bool,
+    /// A trie of the paths given to `reveal`. Each node maps a name to the index of the next node.
+    revealed: Vec<FxHashMap<String, u32>>,
     is_everything: bool,
     wants_hidden: bool,
     mentions_node_modules: bool,
 }
 
-/// How far the patterns have come in one folder.
+/// The state of a filter in one folder.
 #[derive(Clone, Debug)]
 pub(crate) struct Cursor {
     include: States,
     exclude: States,
+    /// The folder's node in `PathFilter::revealed`, if it has one.
+    revealed: Option<u32>,
 }
 
 impl PathFilter {
     pub fn new(spec: &FilterSpec) -> Result<Self> {
         let mut budget = Budget::default();
-        let (mut include, mut exclude) = (Builder::new(), Builder::new());
-        let (mut names_a_dot, mut mentions_node_modules) = (false, false);
+        let (mut include, mut exclude) = (Automaton::new(), Automaton::new());
+        let (mut names_hidden, mut mentions_node_modules) = (false, false);
 
         let patterns = spec.include.unwrap_or_default();
         let (negative, positive): (Vec<_>, Vec<_>) = patterns.iter().partition(|pattern| pattern.starts_with('!'));
         for pattern in &positive {
-            for mut route in routes(pattern, pattern, spec, &mut budget)? {
-                names_a_dot |= route.names_a_dot();
-                mentions_node_modules |= route.mentions("node_modules");
+            for mut glob in expand(pattern, pattern, spec, &mut budget)? {
+                names_hidden |= glob.has_hidden_segment();
+                mentions_node_modules |= glob.mentions("node_modules");
                 if spec.folders_include_contents {
-                    route.take_contents();
+                    glob.include_contents();
                 }
-                include.add(&route, spec.recursive, &mut budget)?;
+                include.add(&glob, spec.recursive, &mut budget)?;
             }
         }
         if spec.include.is_none() || (positive.is_empty() && !negative.is_empty()) {
-            include.add(&Route::everything(), spec.recursive || spec.include.is_none(), &mut budget)?;
+            include.add(&Expansion::everything(), spec.recursive || spec.include.is_none(), &mut budget)?;
         }
 
         if let Some(pattern) = spec.exclude.iter().find(|pattern| pattern.starts_with('!')) {
-            syntax::refuse_leading_extglob(pattern)?;
+            syntax::refuse_extglob(pattern, pattern)?;
             let rest = &pattern[1..];
             let problem =
                 format!("`exclude` takes no `!`. Write `{rest}` to leave that out, or `\\{pattern}` for a name");
@@ -91,45 +102,61 @@ impl PathFilter {
         let negative = negative.into_iter().map(|pattern| (pattern, &pattern[1..]));
         for (pattern, body) in negative.chain(spec.exclude.iter().map(|pattern| (pattern, pattern.as_str()))) {
             if !body.is_empty() {
-                for route in routes(pattern, body, spec, &mut budget)? {
-                    exclude.add(&route, true, &mut budget)?;
+                for glob in expand(pattern, body, spec, &mut budget)? {
+                    exclude.add(&glob, true, &mut budget)?;
                 }
             }
         }
 
         Ok(Self {
-            include: include.finish(spec.hidden == Some(true), spec.ignore_case),
-            exclude: exclude.finish(true, spec.ignore_case),
+            include,
+            exclude,
             ignore_case: spec.ignore_case,
+            wildcards_match_hidden: spec.hidden == Some(true),
+            revealed: vec![FxHashMap::default()],
             is_everything: spec.include.is_none() && spec.exclude.is_empty() && spec.hidden == Some(true),
-            wants_hidden: spec.hidden.is_none() && names_a_dot,
+            wants_hidden: spec.hidden.is_none() && names_hidden,
             mentions_node_modules,
         })
     }
 
+    /// Lets wildcards match the hidden names on the way to `path`, which the caller has named.
+    pub fn reveal(&mut self, path: &Path) {
+        let mut at = ROOT;
+        for name in path {
+            let name = Folded::default().of(&name.to_string_lossy(), self.ignore_case).to_owned();
+            let next = self.revealed.len() as u32;
+            at = *self.revealed[at as usize].entry(name).or_insert(next);
+            if at == next {
+                self.revealed.push(FxHashMap::default());
+            }
+        }
+    }
+
     pub fn root(&self) -> Cursor {
-        Cursor { include: self.include.start(), exclude: self.exclude.start() }
+        Cursor { include: self.include.start(), exclude: self.exclude.start(), revealed: Some(ROOT) }
     }
 
     /// The cursor inside the folder `name`. `None`: nothing under it can match.
     pub fn enter(&self, at: &Cursor, name: &str) -> Option<Cursor> {
         let mut folded = Folded::default();
         let name = folded.of(name, self.ignore_case);
-        let include = self.include.step(&at.include, name);
-        if include.is_empty() || self.exclude.accepts(&at.exclude, name, true) {
+        let include = self.include.step(&at.include, name, self.needs_dot(at, name));
+        if include.is_empty() || self.exclude.accepts(&at.exclude, name, false, true) {
             return None;
         }
-        let exclude = self.exclude.step(&at.exclude, name);
-        (!exclude.outlook.all).then_some(Cursor { include, exclude })
+        let exclude = self.exclude.step(&at.exclude, name, false);
+        (!exclude.accepts_any_name).then_some(Cursor { include, exclude, revealed: self.revealed_child(at, name) })
     }
 
     #[inline]
     pub fn matches(&self, at: &Cursor, name: &str, is_dir: bool) -> bool {
-        // Most names are settled before any work on their spelling.
-        if at.include.outlook.all && !at.exclude.outlook.admits(name) && self.include.wildcards_see(name) {
+        // Most names are decided without being folded.
+        let is_visible = || self.wildcards_match_hidden || !name.starts_with('.');
+        if at.include.accepts_any_name && !at.exclude.prefilter.may_match(name) && is_visible() {
             return true;
         }
-        at.include.outlook.admits(name) && self.matches_in_full(at, name, is_dir)
+        at.include.prefilter.may_match(name) && self.matches_folded(at, name, is_dir)
     }
 
     /// Whether every path matches, so that one cursor serves all folders.
@@ -140,19 +167,31 @@ impl PathFilter {
     /// Whether every name in the folder matches.
     #[inline]
     pub fn matches_all(&self, at: &Cursor) -> bool {
-        at.include.outlook.all && at.exclude.is_empty() && self.include.wildcards_see(".")
+        at.include.accepts_any_name && at.exclude.is_empty() && self.wildcards_match_hidden
     }
 
-    fn matches_in_full(&self, at: &Cursor, name: &str, is_dir: bool) -> bool {
+    fn matches_folded(&self, at: &Cursor, name: &str, is_dir: bool) -> bool {
         let mut folded = Folded::default();
         let name = folded.of(name, self.ignore_case);
-        self.include.accepts(&at.include, name, is_dir) && !self.exclude.accepts(&at.exclude, name, is_dir)
+        self.include.accepts(&at.include, name, self.needs_dot(at, name), is_dir)
+            && !self.exclude.accepts(&at.exclude, name, false, is_dir)
+    }
+
+    /// Whether only a segment that starts with a literal dot can include the folded `name`.
+    #[inline]
+    fn needs_dot(&self, at: &Cursor, name: &str) -> bool {
+        !self.wildcards_match_hidden && name.starts_with('.') && self.revealed_child(at, name).is_none()
+    }
+
+    #[inline]
+    fn revealed_child(&self, at: &Cursor, name: &str) -> Option<u32> {
+        self.revealed[at.revealed? as usize].get(name).copied()
     }
 
     /// False if no name with one of these extensions can match.
     #[inline]
     pub fn may_match(&self, extensions: Extensions) -> bool {
-        self.include.extensions.meets(extensions)
+        self.include.extensions.intersects(extensions)
     }
 
     /// Whether `hidden` is unset and some include segment starts with a literal dot.
@@ -166,29 +205,24 @@ impl PathFilter {
     }
 }
 
-/// What `body` stands for. It is `pattern`, which errors show, without any leading `!`.
-fn routes(pattern: &str, body: &str, spec: &FilterSpec, budget: &mut Budget) -> Result<Vec<Route>> {
+/// The expansions of `body`, which is `pattern` without any leading `!`. Errors show `pattern`.
+fn expand(pattern: &str, body: &str, spec: &FilterSpec, budget: &mut Budget) -> Result<Vec<Expansion>> {
     limits::check_pattern(pattern)?;
-    syntax::refuse_leading_extglob(pattern)?;
-    let body = route::escape_root(Folded::default().of(body, false), spec.roots);
+    // `!(a)` must not pass for the negation of `(a)`.
+    if body.len() < pattern.len() {
+        syntax::refuse_extglob(pattern, pattern)?;
+    }
+    let body = expansion::escape_root(Folded::default().of(body, false), spec.roots);
     if body.is_empty() {
-        return Ok(vec![Route::everything()]);
+        return Ok(vec![Expansion::everything()]);
     }
-    let program = syntax::parse(&body, spec.ignore_case, pattern)?;
-    let mut routes = Vec::new();
-    program.expand(budget, |tokens| {
-        routes.extend(Route::new(tokens, spec).map_err(|problem| invalid(pattern, problem))?);
-        Ok(())
-    })?;
+    let mut globs = Vec::new();
+    for tokens in syntax::parse(&body, spec.ignore_case, pattern, budget)? {
+        globs.extend(
+            Expansion::new(&tokens, spec.roots, spec.ignore_case).map_err(|problem| invalid(pattern, problem))?,
+        );
+    }
     // A `/` in any choice anchors the whole pattern.
-    if routes.iter().any(|route| route.anchored) {
-        for route in &mut routes {
-            route.anchored = true;
-        }
-    }
-    Ok(routes)
-}
-
-fn invalid(pattern: &str, problem: String) -> Error {
-    Error::InvalidPattern { pattern: pattern.to_owned(), problem }
+    let anchored = globs.iter().any(|glob| glob.anchored);
+    Ok(globs.into_iter().map(|glob| Expansion { anchored, ..glob }).collect())
 }

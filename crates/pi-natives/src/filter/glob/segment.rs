@@ -1,176 +1,93 @@
-//! Matching one name against one segment of a pattern.
+//! One segment of a glob: its translation for `globset`, and a matcher for what `globset` cannot decide.
 
 use std::sync::Arc;
 
-use smallvec::{SmallVec, smallvec};
+use globset::{Glob, GlobBuilder};
 
-use super::class::Class;
 use super::extensions::Extensions;
-use super::syntax::Token;
+use super::token::Token;
+use crate::filter::class::write_literal;
 
+/// The tokens between two separators. Each run of stars is one `Token::Star`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Part {
-    Text(String),
-    Star,
-    AnyChar,
-    Class(Arc<Class>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Segment(Box<[Part]>);
+pub(super) struct Segment(pub Arc<[Token]>);
 
 impl Segment {
-    /// A run of stars counts as one.
     pub fn new(tokens: &[Token]) -> Self {
-        let mut parts = Vec::new();
-        for token in tokens {
-            match (token, parts.last_mut()) {
-                (Token::Char(c), Some(Part::Text(text))) => text.push(*c),
-                (Token::Char(c), _) => parts.push(Part::Text(c.to_string())),
-                (Token::Star | Token::DoubleStar, Some(Part::Star)) | (Token::Separator, _) => {}
-                (Token::Star | Token::DoubleStar, _) => parts.push(Part::Star),
-                (Token::AnyChar, _) => parts.push(Part::AnyChar),
-                (Token::Class(class), _) => parts.push(Part::Class(Arc::clone(class))),
-            }
-        }
-        Self(parts.into())
+        let is_star = |token: &Token| matches!(token, Token::Star | Token::DoubleStar);
+        let runs = tokens.chunk_by(|a, b| is_star(a) && is_star(b));
+        Self(runs.map(|run| if is_star(&run[0]) { Token::Star } else { run[0].clone() }).collect())
     }
 
     pub fn is_star(&self) -> bool {
-        matches!(*self.0, [Part::Star])
+        *self.0 == [Token::Star]
     }
 
-    pub fn starts_with_dot(&self) -> bool {
-        matches!(&*self.0, [Part::Text(text), ..] if text.starts_with('.'))
+    /// What follows a leading star, if that is all literal text.
+    pub fn suffix(&self) -> Option<Box<str>> {
+        self.0.strip_prefix(&[Token::Star])?.iter().map(Token::as_char).collect()
     }
 
-    /// The one name that matches, if there are no wildcards.
-    pub fn literal(&self) -> Option<&str> {
-        if let [Part::Text(text)] = &*self.0 { Some(text) } else { None }
+    /// The runs of literal text between the wildcards, empty ones too. One run alone means that there is no wildcard.
+    pub fn literals(&self) -> impl DoubleEndedIterator<Item = String> {
+        self.0.split(|token| token.as_char().is_none()).map(|run| run.iter().filter_map(Token::as_char).collect())
     }
 
-    /// The runs of text that every match holds.
-    pub fn texts(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().filter_map(|part| if let Part::Text(text) = part { Some(text.as_str()) } else { None })
-    }
-
-    /// The extensions that a match can have.
+    /// The extensions that a matching name can have.
     pub fn extensions(&self) -> Extensions {
-        match &*self.0 {
-            [Part::Text(name)] => Extensions::of(name),
-            [.., Part::Text(end)] if end.contains('.') => Extensions::of(end),
-            _ => Extensions::ANY,
-        }
+        let mut literals = self.literals();
+        let end = literals.next_back().filter(|end| end.contains('.') || literals.next().is_none());
+        end.map_or(Extensions::ANY, |end| Extensions::of(&end))
     }
 
-    /// The ASCII characters that can be the last of a match, and the one before it: a bit for each, and never none.
-    pub fn endings(&self) -> [u128; 2] {
-        let bit = |byte: &u8| 1 << (byte & 127);
-        let last = |part: Option<&Part>| match part {
-            Some(Part::Text(text)) => text.as_bytes().last().map_or(u128::MAX, bit),
-            Some(Part::Class(class)) => class.ascii | bit(&b']'),
-            _ => u128::MAX,
-        };
-        let before_last = match &*self.0 {
-            [.., Part::Text(text)] if text.len() > 1 => bit(&text.as_bytes()[text.len() - 2]),
-            [before @ .., Part::Class(class)] => {
-                last(before.last()) | bit(&class.text.as_bytes()[class.text.len() - 2])
+    /// Whether it has a `?` or a class. In `globset` these match one byte, and in our dialect one character.
+    pub fn counts_chars(&self) -> bool {
+        self.0.iter().any(|token| matches!(token, Token::AnyChar | Token::Class(_)))
+    }
+
+    pub fn to_glob(&self) -> Result<Glob, globset::Error> {
+        let mut glob = String::new();
+        for token in &*self.0 {
+            match token {
+                Token::Char(c) => write_literal(&mut glob, *c),
+                Token::AnyChar => glob.push('?'),
+                Token::Class(class) => {
+                    glob.push('{');
+                    class.class.write(&mut glob, |c| class.lists(c));
+                    glob.push(',');
+                    class.text.chars().for_each(|c| write_literal(&mut glob, c));
+                    glob.push('}');
+                }
+                _ => glob.push('*'),
             }
-            [before @ .., Part::Text(_) | Part::AnyChar] => last(before.last()),
-            _ => u128::MAX,
-        };
-        [last(self.0.last()), before_last]
+        }
+        if self.0.iter().skip(1).any(|token| token.as_char().is_none()) || self.counts_chars() {
+            // `globset` compiles a regex for each glob that ends in an extension, and one for all the others together.
+            glob.push_str("{}");
+        }
+        GlobBuilder::new(&glob).backslash_escape(true).build()
     }
 
-    #[inline]
+    /// Matches by characters. It follows all ways at once, so it takes at most the product of the two lengths.
     pub fn matches(&self, name: &str) -> bool {
-        match &*self.0 {
-            [Part::Text(text)] => name.len() == text.len() && same(name.as_bytes(), text),
-            [Part::Star, Part::Text(text)] => {
-                name.len().checked_sub(text.len()).is_some_and(|start| same(&name.as_bytes()[start..], text))
-            }
-            [Part::Text(text), Part::Star] => name.len() >= text.len() && same(name.as_bytes(), text),
-            [Part::Star, Part::Text(text), Part::Star] => {
-                name.as_bytes().windows(text.len()).any(|window| same(window, text))
-            }
-            parts => matches_from_both_ends(parts, name),
+        // What can be left of the name after the tokens so far, longest first.
+        let mut rests = vec![name];
+        for token in &*self.0 {
+            let Some(&longest) = rests.first() else { return false };
+            rests = match token {
+                Token::Char(c) => rests.iter().filter_map(|rest| rest.strip_prefix(*c)).collect(),
+                Token::AnyChar => rests.iter().filter_map(|rest| rest.strip_prefix(|_| true)).collect(),
+                Token::Class(class) => {
+                    let is_member = |c| class.lists(c) != class.class.negated;
+                    let both =
+                        rests.iter().flat_map(|rest| [rest.strip_prefix(is_member), rest.strip_prefix(&class.text)]);
+                    both.flatten().collect()
+                }
+                _ => (0..=longest.len()).filter_map(|start| longest.get(start..)).collect(),
+            };
+            rests.sort_unstable_by_key(|rest| name.len() - rest.len());
+            rests.dedup_by_key(|rest| rest.len());
         }
-    }
-}
-
-/// Names are short and mostly differ at once, so this beats a call to `memcmp`.
-#[inline]
-fn same(bytes: &[u8], text: &str) -> bool {
-    bytes.iter().zip(text.as_bytes()).all(|(a, b)| a == b)
-}
-
-/// Takes off the parts at either end that can match in only one way, which usually leaves a lone star.
-fn matches_from_both_ends(mut parts: &[Part], mut name: &str) -> bool {
-    while let [before @ .., last] = parts {
-        let rest = match last {
-            Part::Star => break,
-            Part::Class(class) if name.ends_with(']') && name.ends_with(&*class.text) => break,
-            Part::Class(class) => name.strip_suffix(|c| class.contains(c)),
-            Part::AnyChar => name.strip_suffix(|_| true),
-            Part::Text(text) => name.strip_suffix(text.as_str()),
-        };
-        let Some(rest) = rest else { return false };
-        (parts, name) = (before, rest);
-    }
-    while let [first, after @ ..] = parts {
-        if *first == Part::Star || first.strip_own_text(name).is_some() {
-            break;
-        }
-        let Some(rest) = first.strip(name) else { return false };
-        (parts, name) = (after, rest);
-    }
-    match parts {
-        [Part::Star] => true,
-        [Part::Star, middle @ .., Part::Star] if !name.contains('[') => holds_in_order(middle, name),
-        _ => matches_every_way(parts, name),
-    }
-}
-
-/// Where no group can match its own text, each run of parts between stars has one length, so its first place is best.
-fn holds_in_order(parts: &[Part], name: &str) -> bool {
-    let rest = parts.split(|part| matches!(part, Part::Star)).try_fold(name, |name, run| {
-        (0..name.len()).find_map(|start| run.iter().try_fold(name.get(start..)?, |rest, part| part.strip(rest)))
-    });
-    rest.is_some()
-}
-
-/// Follows all the ways to match at once, so the time is at most the product of the two lengths.
-fn matches_every_way(parts: &[Part], name: &str) -> bool {
-    // The offsets in `name` that the parts so far can end at, in order.
-    let mut ends: SmallVec<[usize; 32]> = smallvec![0];
-    for part in parts {
-        let Some(&first) = ends.first() else { return false };
-        if *part == Part::Star {
-            ends = (first..=name.len()).filter(|&end| name.is_char_boundary(end)).collect();
-        } else {
-            let rests = ends.iter().flat_map(|&end| [part.strip(&name[end..]), part.strip_own_text(&name[end..])]);
-            ends = rests.flatten().map(|rest| name.len() - rest.len()).collect();
-            ends.sort_unstable();
-            ends.dedup();
-        }
-    }
-    ends.last() == Some(&name.len())
-}
-
-impl Part {
-    /// What is left of `name` after this part, which is not a star.
-    fn strip<'a>(&self, name: &'a str) -> Option<&'a str> {
-        match self {
-            Self::Text(text) => name.get(text.len()..).filter(|_| same(name.as_bytes(), text)),
-            Self::Class(class) => name.strip_prefix(|c| class.contains(c)),
-            Self::AnyChar | Self::Star => name.strip_prefix(|_| true),
-        }
-    }
-
-    fn strip_own_text<'a>(&self, name: &'a str) -> Option<&'a str> {
-        match self {
-            Self::Class(class) if name.starts_with('[') => name.strip_prefix(&*class.text),
-            _ => None,
-        }
+        rests.contains(&"")
     }
 }

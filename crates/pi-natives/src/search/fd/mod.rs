@@ -1,6 +1,6 @@
 //! `fuzzyFind`: the paths that best fit what a person typed. `docs/ranking.md` describes the order.
 //!
-//! `rank` chooses which passes of `scan` a query needs. A pass rejects most names with the `prefilter`, tests the rest
+//! `rank` chooses which passes of `scan` a query spec. A pass rejects most names with the `prefilter`, tests the rest
 //! with `subsequence` or `typo`, has `score` give each match a base score, and keeps the `top_k`. Then `rows` breaks
 //! ties with `nucleo`, applies the `boost`, and builds the result.
 
@@ -26,7 +26,7 @@ use self::boost::Boost;
 use self::query::Query;
 pub use self::rows::FuzzyMatch;
 use crate::fs_cache::ScanCache;
-use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
+use crate::search::scope::{Answer, Report, Scope, ScopeOptions, ScopeSpec, WalkMode};
 use crate::tree::entries::Entry;
 use crate::tree::listing::{Dir, Found, Selection};
 use crate::util::cancel::Cancel;
@@ -62,9 +62,9 @@ pub fn fuzzy_find(
     let query = Query::new(without_root(&options.query, [&scope.path, &root]))?;
     let boost = Boost::new(&options.boost, [&scope.path, &root]);
     let request = Request { query, boost, has_excludes: !scope.exclude.is_empty(), options, cancel };
-    let needs = Needs { hidden: Some(false), follow_links: true, ..Needs::default() };
-    let scope = Scope::new(cache, scope, root, &needs, cancel)?;
-    let (mut result, age) = scope.search(Reach::Whole, |selection| request.find(selection))?;
+    let spec = ScopeSpec { hidden: Some(false), follow_links: true, ..ScopeSpec::default() };
+    let scope = Scope::new(cache, scope, root, &spec, cancel)?;
+    let (mut result, age) = scope.search(WalkMode::Eager, |selection| request.find(selection))?;
     result.report.cache_age = age;
     Ok(result)
 }

@@ -1,6 +1,6 @@
 //! The passes over a listing. Each counts all of its matches, and keeps the best as candidates.
 
-use super::prefilter::{Masks, StoredMasks};
+use super::prefilter::Masks;
 use super::query::Query;
 use super::score::{BaseScore, SIMILAR_NAME, Scorer};
 use super::subsequence::SubsequenceMatcher;
@@ -11,13 +11,9 @@ use crate::tree::listing::Dir;
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 use crate::util::pool;
-use crate::util::prefetch::prefetch;
 
 /// This many folders hold some thousands of paths: enough to be worth waking a thread, and few enough to share evenly.
 const FOLDERS_PER_CHUNK: usize = 128;
-
-/// Enough folders to cover the wait for one that is not in the processor's cache.
-const LOOKAHEAD: usize = 4;
 
 pub(super) struct Scan<'a, A> {
     pub dirs: &'a [&'a Dir],
@@ -76,7 +72,6 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                 if !matcher.enter(dir, masks) {
                     return;
                 }
-                dir.prefetch_names();
                 scorer.leave_folder();
                 for (at, (&entry, &mask)) in dir.entries.iter().zip(masks.names).enumerate() {
                     if matcher.matches(dir, entry, mask) && (self.admits)(index, entry) {
@@ -101,7 +96,6 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
                 if !finders.iter().all(|(_, finder)| finder.may_be_in(masks.folder | masks.any_name)) {
                     return;
                 }
-                dir.prefetch_names();
                 scorer.leave_folder();
                 scorer.load_folder(dir);
                 for (_, finder) in &mut finders {
@@ -159,15 +153,6 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
         let new_state = || (new_visitor(), ThreadMatches { top: TopK::new(self.limit), total: 0 });
         let states = pool::fold_chunks(self.dirs.len(), FOLDERS_PER_CHUNK, new_state, |(visit, found), chunk| {
             for index in chunk.take_while(|_| !self.cancel.is_cancelled()) {
-                if let Some(dir) = self.dirs.get(index + 2 * LOOKAHEAD) {
-                    dir.prefetch_fields();
-                }
-                if let Some(dir) = self.dirs.get(index + LOOKAHEAD) {
-                    if let Some(StoredMasks(masks)) = dir.derived.get() {
-                        prefetch(&**masks);
-                    }
-                    prefetch(&*dir.path);
-                }
                 visit(index, self.dirs[index], found);
             }
         });

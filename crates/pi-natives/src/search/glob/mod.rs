@@ -4,7 +4,7 @@ mod rows;
 
 pub use self::rows::{GlobMatch, GlobMatches};
 use crate::fs_cache::ScanCache;
-use crate::search::scope::{Answer, Needs, Reach, Report, Scope, ScopeOptions};
+use crate::search::scope::{Answer, Report, Scope, ScopeOptions, ScopeSpec, WalkMode};
 use crate::sys::{self, Links};
 use crate::tree::entries::FileType;
 use crate::tree::listing::{Detail, Found, ScanDetail, Selection, Span};
@@ -43,17 +43,17 @@ pub struct GlobResult {
 }
 
 pub fn glob(cache: &ScanCache, scope: &ScopeOptions, options: &GlobOptions, cancel: &Cancel) -> Result<GlobResult> {
-    let needs = Needs {
+    let spec = ScopeSpec {
         globs: Some(&options.patterns),
         recursive: options.recursive,
         ignore_case: options.ignore_case,
         detail: if options.sort_by_mtime { ScanDetail::Full } else { ScanDetail::Minimal },
-        ..Needs::default()
+        ..ScopeSpec::default()
     };
-    let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &needs, cancel)?;
+    let scope = Scope::new(cache, scope, resolve_search_path(&scope.path)?, &spec, cancel)?;
     let stops_early = options.max_results.is_some() && !options.sort_by_mtime;
-    let reach = if stops_early { Reach::Start } else { Reach::Whole };
-    let (mut result, age) = scope.search(reach, |selection| collect(selection, options, cancel))?;
+    let walk_mode = if stops_early { WalkMode::Lazy } else { WalkMode::Eager };
+    let (mut result, age) = scope.search(walk_mode, |selection| collect(selection, options, cancel))?;
     result.report.cache_age = age;
     Ok(result)
 }

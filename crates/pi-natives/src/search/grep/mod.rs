@@ -34,7 +34,7 @@ use self::tally::Tally;
 pub use self::tally::{GrepFile, GrepResult};
 use crate::content::text::parse_encoding;
 use crate::fs_cache::ScanCache;
-use crate::search::scope::{Needs, Reach, Scope, ScopeOptions};
+use crate::search::scope::{Scope, ScopeOptions, ScopeSpec, WalkMode};
 use crate::sys::{self, Kind, Links};
 use crate::util::cancel::Cancel;
 use crate::util::error::{Error, Result};
@@ -63,11 +63,11 @@ fn search(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel
                 file_type: options.file_type.clone(),
             };
             let globs = (!filters.globs.is_empty()).then_some(&filters.globs[..]);
-            let needs = Needs { globs, hidden: Some(true), folders_include_contents: true, ..Needs::default() };
-            let scope = Scope::new(cache, scope, root, &needs, cancel)?;
-            let reach = if options.max_count.is_some() { Reach::Start } else { Reach::Whole };
+            let spec = ScopeSpec { globs, hidden: Some(true), folders_include_contents: true, ..ScopeSpec::default() };
+            let scope = Scope::new(cache, scope, root, &spec, cancel)?;
+            let walk_mode = if options.max_count.is_some() { WalkMode::Lazy } else { WalkMode::Eager };
             let (mut result, age) =
-                scope.search(reach, |selection| tree::search(selection, &scope, &request, &filters))?;
+                scope.search(walk_mode, |selection| tree::search(selection, &scope, &request, &filters))?;
             result.report.cache_age = age;
             result
         }

@@ -21,7 +21,7 @@ use crate::sys::{self, DirHandle, Meta, RootDir};
 use crate::tree::entries::Entry;
 use crate::tree::listing::Dir;
 use crate::util::counter::Counter;
-use crate::util::error::Error;
+use crate::util::error::{Error, Result};
 use crate::util::skipped::{PATHS_KEPT, SkipReason};
 
 /// A larger file could be `tooLarge` for a later search, which must say so and not rule it out.
@@ -52,6 +52,17 @@ enum Verdict {
     Skipped(SkipReason),
     Matched(Box<Outcome>),
     Failed(Box<Error>),
+}
+
+impl Verdict {
+    fn of(outcome: Result<Outcome>) -> Self {
+        match outcome {
+            Ok(Outcome::Searched(matches)) if matches.count() == 0 => Self::NoMatch,
+            Ok(Outcome::Skipped(reason)) => Self::Skipped(reason),
+            Ok(matched) => Self::Matched(Box::new(matched)),
+            Err(error) => Self::Failed(Box::new(error)),
+        }
+    }
 }
 
 /// A file that is about to be searched.
@@ -210,12 +221,15 @@ impl<'a> Worker<'a> {
         }
         let failed =
             |error| if sys::is_no_file(error) { Verdict::Gone } else { Verdict::Skipped(SkipReason::Unreadable) };
-        let now = file.cached.filter(|cached| cached.signatures.has_room()).map(|_| FileTime::now());
-        let opened = match handle {
-            Ok(handle) => handle.open_file(file.name, file.entry.links()),
+        let handle = match handle {
+            Ok(handle) => handle,
             Err(error) => return failed(error),
         };
-        let (content, meta) = match opened {
+        if let Some(verdict) = self.read_without_stamp(file, handle) {
+            return verdict;
+        }
+        let now = file.cached.filter(|cached| cached.signatures.has_room()).map(|_| FileTime::now());
+        let (content, meta) = match handle.open_file(file.name, file.entry.links()) {
             Ok(opened) => opened,
             Err(ref error) => return failed(error),
         };
@@ -234,11 +248,21 @@ impl<'a> Worker<'a> {
                 self.learned.push(Signed { name: file.name.as_encoded_bytes(), stamp, signature, verified });
             }
         }
-        match outcome {
-            Ok(Outcome::Searched(matches)) if matches.count() == 0 => Verdict::NoMatch,
-            Ok(Outcome::Skipped(reason)) => Verdict::Skipped(reason),
-            Ok(matched) => Verdict::Matched(Box::new(matched)),
-            Err(error) => Verdict::Failed(Box::new(error)),
+        Verdict::of(outcome)
+    }
+
+    /// Saves a system call on a file that will not be signed. `None`: the file must be read in the usual way.
+    fn read_without_stamp(&mut self, file: &Candidate, handle: &DirHandle) -> Option<Verdict> {
+        if file.cached.is_some() || file.entry.is_link {
+            return None;
         }
+        let content = handle.open_local_file(file.name)?;
+        let verdict =
+            Verdict::of(self.searcher.search(content, 0, file.allows_binary, self.shared.rows_per_file, None));
+        if matches!(verdict, Verdict::Skipped(SkipReason::Unreadable)) {
+            return None;
+        }
+        self.reads += 1;
+        Some(verdict)
     }
 }

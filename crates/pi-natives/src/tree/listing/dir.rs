@@ -7,7 +7,6 @@ use crate::sys::{Meta, OpenDir};
 use crate::tree::entries::{Entries, Entry};
 use crate::tree::store::DirState;
 use crate::util::derived::Derived;
-use crate::util::prefetch::{prefetch, prefetch_at};
 use crate::util::skipped::SkipReason;
 
 /// What a full scan adds to an entry.
@@ -80,18 +79,6 @@ impl Dir {
     #[inline]
     pub fn is_named(&self, index: usize) -> bool {
         self.named_files.binary_search(&(index as u32)).is_ok()
-    }
-
-    /// Starts to load the fields that every search reads.
-    #[inline]
-    pub fn prefetch_fields(&self) {
-        prefetch_at(std::ptr::from_ref(self).cast(), std::mem::offset_of!(Self, details));
-    }
-
-    #[inline]
-    pub fn prefetch_names(&self) {
-        prefetch(&*self.entries);
-        prefetch(self.entries.text());
     }
 
     /// The directory's own path, as results give it.

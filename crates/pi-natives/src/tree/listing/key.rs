@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::ops::Deref;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::filter::ignore::IgnoreOptions;
@@ -36,10 +36,15 @@ pub(crate) struct PathTree {
 }
 
 impl PathTree {
-    /// `relative` has no `.` or `..`. The empty path names the root.
-    pub fn insert(&mut self, relative: &Path) {
-        let end = relative.iter().fold(self, |tree, name| Arc::make_mut(tree.children.entry(name.into()).or_default()));
-        end.is_named = true;
+    /// `paths` are relative, without `.` or `..`. `None`: they name the root, as the empty path does, and nothing else.
+    pub fn of(paths: &[PathBuf]) -> Option<Arc<Self>> {
+        let mut root = Self::default();
+        for path in paths {
+            let end =
+                path.iter().fold(&mut root, |tree, name| Arc::make_mut(tree.children.entry(name.into()).or_default()));
+            end.is_named = true;
+        }
+        (!root.is_named || !root.children.is_empty()).then(|| Arc::new(root))
     }
 }
 

@@ -4,6 +4,7 @@ mod dir;
 mod inputs;
 mod key;
 mod node;
+mod prefetch;
 mod select;
 mod whole;
 

@@ -1,15 +1,15 @@
 //! Goes through a tree in path order, and only where a filter can match.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::dir::Dir;
 use super::node::Node;
+use super::prefetch;
 use super::whole::{Flat, Listing};
 use crate::filter::glob::{Cursor, PathFilter};
 use crate::tree::entries::{Entered, Entry, FileType};
 use crate::util::error::Result;
-use crate::util::prefetch::prefetch;
 use crate::util::skipped::SkipReason;
 
 /// Entries of one directory that are neighbours in path order.
@@ -131,7 +131,7 @@ impl<'a> Selection<'a> {
             };
             let child = &children[frame.next_subdir];
             frame.next_subdir += 1;
-            prefetch_ahead(&children[frame.next_subdir..], !self.filter.is_everything());
+            prefetch::siblings(&children[frame.next_subdir..], !self.filter.is_everything());
             let summary = child.get().and_then(|node| node.summary.get());
             if summary.is_some_and(|summary| !self.filter.may_match(summary.extensions)) {
                 continue;
@@ -152,24 +152,9 @@ impl<'a> Selection<'a> {
                 }
             };
             self.skipped = node.dir.skipped().filter(|_| cursor.is_some());
-            prefetch(&*node.dir.entries.subdirs);
-            node.children().take(2).for_each(|child| child.dir.prefetch_fields());
+            prefetch::children(node);
             self.stack.push(Frame { node, cursor, next_entry: 0, next_subdir: 0 });
         }
         Ok(None)
     }
-}
-
-/// Prefetches the next three directories. Names lie behind a node and then a `Dir`, and each load needs the one before.
-/// So the third sibling gets its node, the second its `Dir`, and the first its names.
-#[inline]
-fn prefetch_ahead(siblings: &[OnceLock<Arc<Node>>], needs_names: bool) {
-    let sibling = |index: usize| siblings.get(index)?.get();
-    sibling(0).filter(|_| needs_names).inspect(|node| node.dir.prefetch_names());
-    sibling(0).into_iter().flat_map(|node| node.children().take(3)).for_each(|child| prefetch(&**child));
-    sibling(1).inspect(|node| {
-        node.dir.prefetch_fields();
-        prefetch(&*node.children);
-    });
-    sibling(2).inspect(|node| prefetch(&***node));
 }

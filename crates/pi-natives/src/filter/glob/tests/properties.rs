@@ -36,39 +36,10 @@ fn short_glob() -> impl Strategy<Value = String> {
 }
 
 fn any_syntax() -> impl Strategy<Value = String> {
+    #[rustfmt::skip]
     const PIECES: &[&str] = &[
-        "a",
-        "B",
-        "1",
-        "é",
-        "\u{301}",
-        "İ",
-        "ß",
-        "😀",
-        "/",
-        "\\",
-        "*",
-        "**",
-        "?",
-        "[",
-        "]",
-        "{",
-        "}",
-        "(",
-        ")",
-        ",",
-        "!",
-        "^",
-        "@",
-        "+",
-        "-",
-        ".",
-        "..",
-        "|",
-        ":",
-        " ",
-        "[:alpha:]",
-        "\0",
+        "a", "B", "1", "é", "\u{301}", "İ", "ß", "😀", "/", "\\", "*", "**", "?", "[", "]", "{", "}", "(", ")", ",", "!", "^",
+        "@", "+", "-", ".", "..", "|", ":", " ", "[:alpha:]", "\0",
     ];
     joined(PIECES, 12)
 }
@@ -109,7 +80,6 @@ proptest! {
         }
     }
 
-    /// Enough patterns that their segments are indexed.
     #[test]
     fn a_list_is_the_union_of_its_patterns(globs in vec(short_glob(), 130), paths in paths()) {
         let globs: Vec<_> = globs.iter().map(String::as_str).collect();
@@ -149,7 +119,7 @@ proptest! {
         match build(&[&glob], &[], &FilterSpec { ignore_case, ..DEFAULTS }) {
             Ok(filter) => {
                 for name in [name, glob.replace('/', "_")] {
-                    let in_full = filter.matches_in_full(&filter.root(), &name, false);
+                    let in_full = filter.matches_folded(&filter.root(), &name, false);
                     prop_assert_eq!(finds(&filter, &name), in_full);
                     prop_assert_eq!(finds(&filter, &name.nfd().collect::<String>()), in_full);
                 }

@@ -8,7 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use rustix::fs::inotify::{self, CreateFlags, ReadFlags, Reader, WatchFlags};
 use rustix::io::Errno;
 
-use super::{Event, OpenDir};
+use crate::sys::{Event, OpenDir};
 
 /// No read events. `CLOSE_WRITE` is the only trace that a write through `mmap` leaves.
 const CHANGES: WatchFlags = WatchFlags::CREATE

@@ -1,44 +1,44 @@
-//! One expansion of a pattern, as segments under the root.
+//! One brace expansion of a glob, normalised to segments under the root.
 
 use std::path::{Path, is_separator};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::FilterSpec;
 use super::fold::Folded;
-use super::syntax::{ESCAPABLE, Token, escape_glob};
+use super::syntax::{ESCAPABLE, escape_glob};
+use super::token::Token;
 
-pub(super) struct Route {
+pub(super) struct Expansion {
     /// Never empty, and none is empty, `.` or `..`.
     pub segments: Vec<Vec<Token>>,
     pub anchored: bool,
     pub folders_only: bool,
 }
 
-impl Route {
+impl Expansion {
     pub fn everything() -> Self {
         Self { segments: vec![vec![Token::Star]], anchored: false, folders_only: false }
     }
 
-    /// `None` for an empty choice, which names nothing. The error says how the route leaves the root.
-    pub fn new(tokens: &[Token], spec: &FilterSpec) -> Result<Option<Self>, String> {
+    /// `None` for an empty choice, which names nothing. The error says how the glob leaves the root.
+    pub fn new(tokens: &[Token], roots: &[&Path], ignore_case: bool) -> Result<Option<Self>, String> {
         if tokens.is_empty() {
             return Ok(None);
         }
         let written: Vec<_> = tokens.split(|token| *token == Token::Separator).collect();
         let mut segments: Vec<&[Token]> = Vec::new();
         for &segment in &written {
-            if spells(segment, "..") {
+            if is_text(segment, "..") {
                 if segments.pop().and_then(literal).is_none() {
                     return Err("its `..` may leave the search root. Set `path` to a folder that holds it all".into());
                 }
-            } else if !segment.is_empty() && !spells(segment, ".") {
+            } else if !segment.is_empty() && !is_text(segment, ".") {
                 segments.push(segment);
             }
         }
         let absolute = written[0].is_empty() || (cfg!(windows) && written.len() > 1 && is_drive(written[0]));
         if absolute {
-            let depth = spec.roots.iter().find_map(|root| root_depth(&segments, root, spec.ignore_case));
+            let depth = roots.iter().find_map(|root| root_depth(&segments, root, ignore_case));
             segments.drain(..depth.ok_or(OUTSIDE)?);
         }
         if segments.is_empty() {
@@ -47,31 +47,33 @@ impl Route {
         Ok(Some(Self {
             segments: segments.into_iter().map(<[Token]>::to_vec).collect(),
             anchored: absolute || written[1..].iter().any(|segment| !segment.is_empty()),
-            folders_only: written.last().is_some_and(|last| last.is_empty() || spells(last, ".") || spells(last, "..")),
+            folders_only: written
+                .last()
+                .is_some_and(|last| last.is_empty() || is_text(last, ".") || is_text(last, "..")),
         }))
     }
 
     /// Turns `a/` into `a/**`.
-    pub fn take_contents(&mut self) {
+    pub fn include_contents(&mut self) {
         if self.folders_only {
             self.segments.push(vec![Token::DoubleStar]);
             self.folders_only = false;
         }
     }
 
-    pub fn names_a_dot(&self) -> bool {
+    pub fn has_hidden_segment(&self) -> bool {
         self.segments.iter().any(|segment| segment[0] == Token::Char('.'))
     }
 
     pub fn mentions(&self, ascii: &str) -> bool {
-        self.segments.iter().any(|segment| segment.windows(ascii.len()).any(|window| spells(window, ascii)))
+        self.segments.iter().any(|segment| segment.windows(ascii.len()).any(|window| is_text(window, ascii)))
     }
 }
 
 const OUTSIDE: &str = "it is an absolute path outside the search root. \
     Write it relative to the root, without the leading `/`, or set `path` to a folder that holds it";
 
-/// Escapes a root that `pattern` starts with to the letter, since its names may look like glob syntax.
+/// Escapes a root that `pattern` starts with literally, since its names may look like glob syntax.
 pub(super) fn escape_root(pattern: &str, roots: &[&Path]) -> String {
     let escape = |root: &&Path| {
         let root: String = root.to_string_lossy().replace(is_separator, "/").trim_end_matches('/').nfc().collect();
@@ -106,10 +108,10 @@ fn root_depth(segments: &[&[Token]], root: &Path, ignore_case: bool) -> Option<u
 }
 
 fn literal(segment: &[Token]) -> Option<String> {
-    segment.iter().map(|token| if let Token::Char(c) = token { Some(*c) } else { None }).collect()
+    segment.iter().map(Token::as_char).collect()
 }
 
-fn spells(segment: &[Token], ascii: &str) -> bool {
+fn is_text(segment: &[Token], ascii: &str) -> bool {
     segment.len() == ascii.len() && segment.iter().zip(ascii.chars()).all(|(token, c)| *token == Token::Char(c))
 }
 

@@ -1,12 +1,12 @@
 //! Getting a sleeping thread to wake on another core than its waker's.
 //!
 //! In a virtual machine Linux takes an idle core for a busy one, and queues the woken thread behind its waker until the
-//! next tick. By then a cached search is over. Only the wake-up is steered: the thread then takes
-//! back all of its cores, whether or not it finds work.
+//! next tick. By then a cached search is over. Only the wake-up is steered: the thread then takes back all of its
+//! cores, whether or not it finds work.
 
-use rustix::thread::{
-    CpuSet, Pid, SecureComputingMode, gettid, sched_getaffinity, sched_getcpu, sched_setaffinity, secure_computing_mode,
-};
+use rustix::thread::{CpuSet, Pid, gettid, sched_getaffinity, sched_getcpu, sched_setaffinity};
+
+use super::has_seccomp_filter;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ThreadId(Pid);
@@ -24,8 +24,7 @@ pub(crate) struct Cores(CpuSet);
 impl Cores {
     /// Keeps `sleepers` off this thread's core, and returns the cores that they should go back to.
     pub fn steer_away(sleepers: &[ThreadId]) -> Option<Self> {
-        // A seccomp filter may answer these calls by killing the process, as systemd's `~@resources` does.
-        if sleepers.is_empty() || !matches!(secure_computing_mode(), Ok(SecureComputingMode::Disabled)) {
+        if sleepers.is_empty() || has_seccomp_filter() {
             return None;
         }
         let (allowed, own) = (sched_getaffinity(None).ok()?, sched_getcpu());

@@ -1,39 +1,35 @@
-//! What can be told of the names that match in a folder, without trying the patterns on them.
+//! A cheap test that rules out most names before they are folded and given to `globset`.
 //!
-//! The tests here take names as they are on disk. Each lets a name pass where it meets a byte that is not ASCII,
+//! It takes a name as it is on disk, and ignores case. It lets a name pass where it meets a byte that is not ASCII,
 //! since folding may turn that into anything.
 
 use super::segment::Segment;
+use super::token::Token;
 
 const EACH_BYTE: u64 = u64::from_ne_bytes([1; 8]);
 const HIGH_BITS: u64 = EACH_BYTE * 0x80;
 /// Setting this bit makes both cases of a letter the same.
 const CASE_BIT: u8 = 0x20;
 
-/// The default is the outlook of no pattern: nothing matches.
+/// The default lets no name pass.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outlook {
-    /// What the last byte and the one before it can be: a bit for each, modulo 64.
+pub(super) struct Prefilter {
+    /// For the last byte of a name and the one before it, a bit for each value that it can have.
     endings: [u64; 2],
-    /// Three bytes in a row that every match holds, in either case.
+    /// Three bytes in a row that every match holds.
     trigram: Option<[u8; 3]>,
-    /// Every name matches that wildcards see.
-    pub all: bool,
 }
 
-impl Outlook {
-    pub fn of(segment: &Segment, folders_only: bool, ignore_case: bool) -> Self {
-        const LOWER_CASE: u128 = ((1 << 26) - 1) << b'a';
-        let endings = segment.endings().map(|ascii| {
-            let ascii = if ignore_case { ascii | (ascii & LOWER_CASE) >> (b'a' - b'A') } else { ascii };
-            ascii as u64 | (ascii >> 64) as u64
-        });
-        let longest = segment.texts().filter(|text| text.is_ascii()).max_by_key(|text| text.len());
-        let trigram = longest.and_then(|text| text.as_bytes().first_chunk()).map(|bytes| bytes.map(|b| b | CASE_BIT));
-        Self { endings, trigram, all: !folders_only && segment.is_star() }
+impl Prefilter {
+    pub fn of(segment: &Segment) -> Self {
+        let mut suffix = segment.0.iter().rev().map_while(Token::as_char).take_while(char::is_ascii).fuse();
+        let endings = [(); 2].map(|()| suffix.next().map_or(u64::MAX, |c| bit(c as u8)));
+        let longest = segment.literals().filter(|text| text.is_ascii()).max_by_key(String::len);
+        let trigram = longest.and_then(|text| Some(text.as_bytes().first_chunk()?.map(|byte| byte | CASE_BIT)));
+        Self { endings, trigram }
     }
 
-    /// Widens this to the names that `other` matches.
+    /// Lets the names pass as well that `other` does.
     #[inline]
     pub fn add(&mut self, other: &Self) {
         if self.is_empty() {
@@ -41,19 +37,18 @@ impl Outlook {
         } else if !other.is_empty() {
             self.endings = [0, 1].map(|place| self.endings[place] | other.endings[place]);
             self.trigram = self.trigram.filter(|_| self.trigram == other.trigram);
-            self.all |= other.all;
         }
     }
 
     /// False only for a name that cannot match.
     #[inline]
-    pub fn admits(&self, name: &str) -> bool {
+    pub fn may_match(&self, name: &str) -> bool {
         let [.., before, last] = *name.as_bytes() else { return !self.is_empty() };
         if !(before | last).is_ascii() {
             return !self.is_empty();
         }
-        self.endings[0] >> (last & 63) & self.endings[1] >> (before & 63) & 1 == 1
-            && self.trigram.is_none_or(|trigram| may_hold(name.as_bytes(), trigram))
+        (self.endings[0] & bit(last) != 0) & (self.endings[1] & bit(before) != 0)
+            && self.trigram.is_none_or(|trigram| may_contain(name.as_bytes(), trigram))
     }
 
     #[inline]
@@ -62,9 +57,15 @@ impl Outlook {
     }
 }
 
-/// Looks at eight bytes at a time. A loop over single bytes would mispredict its end for nearly every name.
+/// Both cases of a letter get the same bit, and digits get other bits than letters.
+#[inline]
+fn bit(byte: u8) -> u64 {
+    1 << (byte & 31 | byte >> 1 & 32)
+}
+
+/// Searches eight bytes at a time (SWAR). A loop over single bytes would mispredict its end for nearly every name.
 #[inline(never)]
-fn may_hold(name: &[u8], trigram: [u8; 3]) -> bool {
+fn may_contain(name: &[u8], trigram: [u8; 3]) -> bool {
     let [first, second, third] = trigram.map(|byte| EACH_BYTE * u64::from(byte));
     let hits = |word: u64| {
         let folded = word | (EACH_BYTE * u64::from(CASE_BIT));

@@ -3,7 +3,7 @@
 
 use std::ffi::OsStr;
 
-use super::{Event, OpenDir};
+use crate::sys::{Event, OpenDir};
 
 pub(crate) enum Events {}
 
