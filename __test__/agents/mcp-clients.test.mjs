@@ -150,7 +150,8 @@ describe('the command line', nodeOnly, () => {
     const { client, answer, failure } = await connect(context, newest, tree, line.split(' '))
 
     assert.ok(client.getInstructions().includes(tree.path('lib')))
-    assert.equal(await answer('search_files', { pattern: 'hit' }), 'a.txt\n1:hit')
+    const inLib = tree.path('lib/b.txt').replaceAll('\\', '/')
+    assert.equal(await answer('search_files', { pattern: 'hit', mode: 'filesWithMatches' }), `a.txt\n${inLib}`)
     assert.equal(await answer('read_file', { path: tree.path('lib/b.txt') }), '1:hit')
     assert.match(await failure('read_file', { path: '.env' }), /\.env/)
     assert.match(await failure('read_file', { path: tree.path('other/c.txt') }), /outside/)

@@ -8,7 +8,7 @@ import { filesWith, inNewProcess, makeTree, nodeOnly, numbered, saveScript } fro
 
 const REFUSED = 'ERR_LIMIT_EXCEEDED'
 const { root } = makeTree({
-  'rows.txt': 'a line with a needle\n'.repeat(3_000_000),
+  'rows.txt': `my very first needle\n${'a line with a needle\n'.repeat(3_000_000)}`,
   'wide.txt': `${'é字'.repeat(5000)}\n`.repeat(4000),
 })
 const longNames = makeTree(
@@ -42,7 +42,7 @@ for (const [host, run] of Object.entries({
           () => grep(rows),
           () => grep({ ...rows, maxCount: 700_000 }),
           () => grep({ ...rows, maxCount: 200_000, pattern: 'e', ranges: true }),
-          () => grep({ ...rows, maxCount: 1, context: 1_000_000 }),
+          () => grep({ ...rows, pattern: 'first', context: 3_000_000 }),
           () => grep({ path: `${root}/wide.txt`, pattern: '字' }),
           () => readText(`${root}/wide.txt`),
           () => readText(`${root}/rows.txt`),

@@ -159,3 +159,14 @@ test('grep gives the union of one call for each entry', async () => {
     assert.deepEqual(pathsOf(await grep({ ...options, path: tree.root, paths })), [...union].sort(byBytes), `${paths}`)
   }
 })
+
+test('wildcards match the hidden names that an entry spells, and no others, beside a glob with a dot', async () => {
+  const { root } = makeTree(['.config/.env', '.config/.other', '.config/a.ts', 'src/.config/b.ts'])
+  for (const cache of [false, true]) {
+    const { matches } = await glob({ pattern: ['.env', '*.ts'], path: root, paths: ['.config', 'src'], cache })
+    assert.deepEqual(
+      matches.map(({ path }) => path),
+      ['.config/.env', '.config/a.ts'],
+    )
+  }
+})

@@ -27,14 +27,12 @@ function tagsOf(root, language) {
     const isLocal = /^(?:function|method|member):/.test(scope)
     const isField = kind === 'variable' && scope.startsWith('class:')
     if (!tags.has(name)) tags.set(name, [])
-    tags
-      .get(name)
-      .push({
-        name,
-        path: path.replaceAll('\\', '/'),
-        line: parseInt(line, 10),
-        isDrawn: isDrawn && !isLocal && !isField,
-      })
+    tags.get(name).push({
+      name,
+      path: path.replaceAll('\\', '/'),
+      line: parseInt(line, 10),
+      isDrawn: isDrawn && !isLocal && !isField,
+    })
   }
   return tags
 }

@@ -46,7 +46,7 @@ export function createToolkit(options: ToolkitOptions): Toolkit {
   const toolkit = {
     roots: expect.paths('roots', options.roots).map((root) => existingFolder(resolve(cwd, root))),
     denied: new DenyList(expect.paths('deny', options.deny)),
-    ignoreFiles: expect.paths('ignoreFiles', options.ignoreFiles),
+    ignoreFiles: expect.paths('ignoreFiles', options.ignoreFiles).map(fileName),
     history: new History(),
   }
   const readOnly = expect.flag('readOnly', options.readOnly)
@@ -71,4 +71,10 @@ function existingFolder(path: string): string {
   if (!stats) throw failure('ENOENT', `The folder ${path} does not exist`, path)
   if (!stats.isDirectory()) throw failure('ENOTDIR', `${path} is not a folder`, path)
   return path
+}
+
+/** The searches check this too, but then the model would get the error for the host's mistake. */
+function fileName(name: string): string {
+  if (!/^\.\.?$|[/\\]/.test(name)) return name
+  throw new RangeError(`ignoreFiles takes file names without a folder, not ${JSON.stringify(name)}`)
 }
