@@ -1,3 +1,5 @@
 import { testExamples } from '../support/index.mjs'
 
-testExamples('docs/coding-agent.md', { 'src/greet.ts': "export const greeting = 'Helo'\r\n" })
+for (const page of ['coding-agent', 'editing']) {
+  testExamples(`docs/${page}.md`, { 'src/greet.ts': "export const greeting = 'Helo'\r\n" })
+}

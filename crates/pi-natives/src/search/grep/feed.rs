@@ -41,6 +41,7 @@ type Tasks = Arc<[Arc<Task>]>;
 /// The most recently used come first.
 type KeptTasks = Mutex<Vec<(Filters, Tasks)>>;
 
+#[expect(clippy::large_enum_variant, reason = "a search has one, on its stack")]
 pub(super) enum Feed<'a> {
     Kept { tasks: Tasks, next: AtomicUsize },
     Selecting { state: Mutex<Selecting<'a>>, types: Option<&'a TypeFilter>, recorder: Option<Recorder<'a>> },
