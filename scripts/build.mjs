@@ -1,5 +1,6 @@
 // Builds the addon and the TypeScript, installing the npm packages first if they are missing.
 // Usage: node scripts/build.mjs [--profile <cargo profile>] [--features <list>] [--target <rust target>] [--js-only]
+//        [--to-ship]    leaves out the export that only the tests use, as `npm pack` and `npm publish` do
 
 import { spawnSync } from 'node:child_process'
 import { chmodSync, copyFileSync, existsSync, renameSync } from 'node:fs'
@@ -14,6 +15,7 @@ const { values: flags } = parseArgs({
     features: { type: 'string' },
     target: { type: 'string' },
     'js-only': { type: 'boolean' },
+    'to-ship': { type: 'boolean', default: ['pack', 'publish'].includes(process.env.npm_command) },
   },
 })
 
@@ -31,6 +33,7 @@ function buildAddon() {
     '--profile',
     flags.profile ?? 'release',
   ]
+  if (flags['to-ship']) args.push('--no-default-features')
   if (flags.features) args.push('--features', flags.features)
   if (flags.target) args.push('--target', flags.target)
   const library = run('cargo', args, { capture: true })

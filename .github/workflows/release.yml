@@ -46,7 +46,8 @@ jobs:
         run: |
           npm ci --ignore-scripts
           npm test
-          npm run check:package
+          node scripts/build.mjs --to-ship
+          node scripts/check-package/index.mjs
 
       # `npm test` would build again, against the runner's own glibc.
       - if: ${{ endsWith(matrix.platform, 'gnu') }}
@@ -54,6 +55,7 @@ jobs:
           npm ci --ignore-scripts
           node scripts/targets/build-linux.mjs
           node scripts/test.mjs
+          node scripts/targets/build-linux.mjs --to-ship
           node scripts/notices.mjs --texts
           node scripts/release.mjs ${{ matrix.platform }}
           node scripts/check-package/index.mjs --release release
@@ -65,7 +67,8 @@ jobs:
             apk add --no-cache git musl-dev nodejs npm util-linux
             npm ci --ignore-scripts
             npm test
-            npm run check:package'
+            node scripts/build.mjs --to-ship
+            node scripts/check-package/index.mjs'
 
       - uses: actions/upload-artifact@v7
         with:

@@ -138,7 +138,7 @@ impl Unpacker {
         values * MAX_VALUE_BYTES + text_bytes
     }
 
-    pub fn next_batch(&mut self, env: &Env) -> napi::Result<Batch> {
+    pub fn next_batch(&mut self, env: Env) -> napi::Result<Batch> {
         let (len, _) = self.measure_batch();
         let Packer { values, floats, ascii, utf16 } = &self.packed;
         let mut batch = Vec::with_capacity(len);
@@ -146,8 +146,8 @@ impl Unpacker {
             batch.push(match value {
                 Value::Integer(integer) => env.create_uint32(integer)?.raw(),
                 Value::Float => env.create_double(take(floats, &mut self.float_at, 1)[0])?.raw(),
-                Value::Flag(flag) => flag.into_unknown(env)?.raw(),
-                Value::SkipReason(reason) => reason.into_unknown(env)?.raw(),
+                Value::Flag(flag) => flag.into_unknown(&env)?.raw(),
+                Value::SkipReason(reason) => reason.into_unknown(&env)?.raw(),
                 Value::Ascii(len) => {
                     env.create_string_latin1(take(ascii.as_bytes(), &mut self.ascii_at, len as usize))?.raw()
                 }

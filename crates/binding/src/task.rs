@@ -51,7 +51,7 @@ impl Task {
 
     /// Calls `collect` with the next batch of the result's values, and returns what it returns.
     #[napi(catch_unwind, ts_args_type = "collect: (...values: unknown[]) => unknown[]", ts_return_type = "unknown[]")]
-    pub fn read<'env>(&self, env: &Env, collect: Function<'env, Batch, Unknown<'env>>) -> napi::Result<Unknown<'env>> {
+    pub fn read<'env>(&self, env: Env, collect: Function<'env, Batch, Unknown<'env>>) -> napi::Result<Unknown<'env>> {
         let mut result = self.state.result();
         let unpacker = result.as_mut().ok_or_else(|| napi::Error::from_reason("The result has no more values"))?;
         let batch = unpacker.next_batch(env)?;
