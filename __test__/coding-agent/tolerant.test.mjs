@@ -175,3 +175,15 @@ test('a hunk without indented old lines follows the other hunks of its file', as
   await applyPatch({ cwd: tree.root, patch, tolerant: true })
   assert.equal(textOf(tree, 'f'), '\tb\n}\nend\ng {\n\tc\n')
 })
+
+test("quotes around words that all change keep the file's spelling", async () => {
+  for (const [before, oldText, newText, after] of [
+    ['“Hello”', '"Hello"', '"Goodbye"', '“Goodbye”'],
+    ['a = “one two three”', 'a = "one two three"', 'a = "four, five six"', 'a = “four, five six”'],
+    ['“north” – “south”', '"north" - "south"', '"eastward" - "westward"', '“eastward” – “westward”'],
+  ]) {
+    const tree = makeTree({ 'a.txt': before })
+    await replaceInFile({ cwd: tree.root, path: 'a.txt', oldText, newText, tolerant: true })
+    assert.equal(textOf(tree, 'a.txt'), after)
+  }
+})

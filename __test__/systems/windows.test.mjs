@@ -1,7 +1,7 @@
 // The many spellings that a path has on Windows, and the errors that only Windows gives.
 
 import assert from 'node:assert/strict'
-import { closeSync, constants, openSync, readdirSync, readFileSync } from 'node:fs'
+import { closeSync, constants, openSync } from 'node:fs'
 import { toNamespacedPath } from 'node:path'
 import { describe, test } from 'node:test'
 import { glob, grep, invalidateFsScanCache, readText } from '@pi/natives'

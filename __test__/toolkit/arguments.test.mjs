@@ -74,6 +74,10 @@ describe('globs and paths of a search', () => {
     assert.equal(body(await find_files({ path: 'src', pattern: 'src/**/*.tsx' })), 'src/ui/b.tsx')
   })
 
+  test('find_files with only a path lists all under it', async () => {
+    assert.equal(await find_files({ path: 'src/ui' }), 'src/ui/b.tsx')
+  })
+
   test('path may be several paths, or a glob, and a name may hold a space', async () => {
     for (const path of [['lib', 'src/c.md', 'lib/d.ts'], 'lib src/c.md', '["lib","src/c.md"]']) {
       assert.equal(await found({ path }), 'lib/d.ts\nsrc/c.md')

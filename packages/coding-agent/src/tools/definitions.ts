@@ -93,7 +93,8 @@ export const tools: readonly Tool[] = [
       ...SEARCH_PROPERTIES,
     },
     unlisted: { hidden: 'boolean' },
-    run: async (options) => (await findFiles(options)).text,
+    // A path without a pattern asks for all that is under it.
+    run: async (options) => (await findFiles({ ...(options.path && { pattern: '*' }), ...options })).text,
   }),
   define<SearchFilesOptions>({
     name: 'search_files',

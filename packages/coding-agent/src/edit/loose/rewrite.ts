@@ -74,9 +74,12 @@ function withFileSpelling(old: LinePair[], newLines: string[]): string[] {
 
   const runs = compare(sent, fresh)
   const common = runs.reduce((sum, { isCommon, items }) => sum + (isCommon ? items.join('').length : 0), 0)
-  const isSmallChange = common * 2 >= Math.min(sent.join('').length, fresh.join('').length)
-  // Lines that were written anew share a quote or a dash with the old ones by chance.
-  const isKept = ({ isCommon, items }: Run) => isCommon && (isSmallChange || /\p{L}/u.test(items.join('')))
+  const marks = (all: string[]) => all.filter((token) => !/^[\p{L}\p{N}_\s]/u.test(token)).join('')
+  const isSmallChange =
+    common * 2 >= Math.min(sent.join('').length, fresh.join('').length) || marks(sent) === marks(fresh)
+  // In their middle, lines that were written anew share a quote or a dash with the old ones by chance.
+  const isKept = (run: Run) =>
+    run.isCommon && (isSmallChange || run === runs[0] || run === runs.at(-1) || /\p{L}/u.test(run.items.join('')))
   const texts = runs
     .flatMap((run) => (isKept(run) ? actual.slice(run.from, run.to) : run.items))
     .join('')
