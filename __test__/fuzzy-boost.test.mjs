@@ -78,3 +78,9 @@ test('boost must be an array of strings', async () => {
   await assert.rejects(fuzzyIn(tiered, '', { boost: 'a' }), { name: 'TypeError', message: /boost must be an array/ })
   await assert.rejects(fuzzyIn(tiered, '', { boost: [1] }), { name: 'TypeError', message: /boost\[0\]/ })
 })
+
+test('composed and decomposed accents name the same path', async () => {
+  const tree = makeTree(['a/main.ts', 'cafe\u0301/main.ts'])
+  const [best] = await fuzzyPaths(tree, 'main', { boost: ['caf\u00e9/main.ts'] })
+  assert.equal(best, 'cafe\u0301/main.ts')
+})

@@ -20,6 +20,10 @@ const fenced = (text) => `${FENCE}diff\n${text}${FENCE}\n`
 for (const [name, patch] of Object.entries({
   'only the second prefix': `--- f\n+++ b/f\n${HUNK}`,
   'the first prefix twice': `--- a/f\n+++ a/f\n${HUNK}`,
+  'a prefix on the new name only': `--- f\n+++ a/f\n${HUNK}`,
+  'dates without times': `--- a/f 2031-05-06\n+++ b/f 2031-05-07\n${HUNK}`,
+  'a word after a name without an extension': `--- f\n+++ f updated\n${HUNK}`,
+  'remarks, and a prefix on the old name only': `--- a/f (old)\n+++ f (new)\n${HUNK}`,
   'a remark after one name': `--- f\n+++ f (updated)\n${HUNK}`,
   'a remark after each name': `--- a/f (original)\n+++ b/f (new version)\n${HUNK}`,
   'spaces before a date': `--- a/f 2031-05-06 07:08:09 +0000\n+++ b/f   2031-05-06 07:09:00.000 +0000\n${HUNK}`,

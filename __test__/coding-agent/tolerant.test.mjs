@@ -18,6 +18,13 @@ const EDITS = {
 }
 
 const LANDS = {
+  'lost trailing spaces, and a line added at the end': ['a  \nb  \n', [' a', ' b', '+c'], 'a  \nb  \nc\n'],
+  'lost trailing spaces, and the last line removed': ['a  \nb  \n', [' a', '-b'], 'a  \n'],
+  'spaces for tabs, under old lines at the margin': [
+    'f {\n\ta\n}\ng { \n}\n',
+    [' g {', '+    b', '+        c', ' }'],
+    'f {\n\ta\n}\ng { \n\tb\n\t\tc\n}\n',
+  ],
   'spaces for tabs': [
     'f() {\n\tif (a)\n\t\tb()\n}\n',
     ['     if (a)', '-        b()', '+        if (c)', '+            d()'],
@@ -186,4 +193,10 @@ test("quotes around words that all change keep the file's spelling", async () =>
     await replaceInFile({ cwd: tree.root, path: 'a.txt', oldText, newText, tolerant: true })
     assert.equal(textOf(tree, 'a.txt'), after)
   }
+})
+
+test('old text does not end between a letter and its accent', async () => {
+  const tree = makeTree({ f: 'cafe\u0301 cafe' })
+  await replaceInFile({ cwd: tree.root, path: 'f', oldText: 'cafe', newText: 'bar', tolerant: true })
+  assert.equal(textOf(tree, 'f'), 'cafe\u0301 bar')
 })

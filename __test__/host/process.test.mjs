@@ -111,6 +111,16 @@ test('the event loop gets turns while a large result is delivered', async () => 
   assert.ok(rowsBeforeTurn < 300_000)
 })
 
+test('the event loop gets turns while one huge row is built', nodeOnly, async (context) => {
+  const { root } = makeTree({ f: `${'\n'.repeat(100)}${'x'.repeat(500_000)}\n${'\n'.repeat(500_000)}` })
+  const search = { path: root, pattern: 'x', context: 1e6, ranges: true }
+  const turns = context.mock.method(globalThis, 'setImmediate')
+  const [row] = (await searches.grep(search)).matches
+  assert.deepEqual([row.contextBefore.length, row.contextAfter.length, row.ranges.length], [100, 500_000, 500_000])
+  assert.deepEqual([row.contextAfter.at(-1).lineNumber, row.ranges.at(-1)], [500_101, [499_999, 500_000]])
+  assert.ok(turns.mock.callCount() > 1)
+})
+
 test('importing the package starts no thread', { skip: linuxOnly.skip || nodeOnly.skip }, async () => {
   const source = `import { readdirSync } from 'node:fs'
     import { createRequire } from 'node:module'

@@ -7,6 +7,7 @@ import { afterEach, describe, test } from 'node:test'
 import { fuzzyFind, glob, grep } from '@pi/natives'
 import {
   EVERYTHING,
+  globPaths,
   inNewProcess,
   linesOf,
   link,
@@ -199,4 +200,12 @@ describe('under a cap on memory', canCapMemory, () => {
     assert.deepEqual(await capped({ multiline: true, pattern: 'needle|a\\nb' }), refused)
     large.remove('big.txt')
   })
+})
+
+test('thousands of globs with wildcards take little memory', async () => {
+  const names = numbered(200, (n) => `some_component_${n}_${(n * 7919).toString(36)}.test.ts`)
+  const tree = makeTree([...names, 'no_digits.ts'])
+  const before = process.resourceUsage().maxRSS
+  for (const pattern of ['*{0..9998}?*.ts', '*{0..99}?*.ts']) assert.deepEqual(await globPaths(tree, pattern), names)
+  assert.ok(process.resourceUsage().maxRSS - before < 200_000)
 })

@@ -170,3 +170,9 @@ test('wildcards match the hidden names that an entry spells, and no others, besi
     )
   }
 })
+
+test('an entry under a file is missing, and a file cannot be the root of entries', async () => {
+  const tree = makeTree(['a.ts'])
+  await assert.rejects(grep({ pattern: 'a', path: tree.root, paths: ['a.ts/b'] }), { code: 'ENOENT' })
+  await assert.rejects(grep({ pattern: 'a', path: tree.path('a.ts'), paths: ['b'] }), { code: 'ENOTDIR' })
+})

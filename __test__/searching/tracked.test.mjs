@@ -177,6 +177,8 @@ test('a tracked link is kept, and a folder in the place of a tracked file is not
   assert.deepEqual(await globPaths(tree, 'a*.log', { tracked: true }), ['alias.log'])
   const followed = await globPaths(tree, 'alias.log/*', { tracked: true, followLinks: true })
   assert.deepEqual(followed, ['alias.log/main.ts', 'alias.log/new.ts'])
+  tree.remove('alias.log').write('alias.log/x')
+  assert.deepEqual(await globPaths(tree, 'alias.log/*', { tracked: true }), [])
 })
 
 describe('an index that cannot be read', () => {

@@ -38,8 +38,8 @@ const cachedFiles = (path) => glob({ path, pattern: '**/*.txt', cache: true })
 
 describe('roots and invalidation', windowsOnly, () => {
   for (const [name, spell] of Object.entries(SPELLINGS)) {
-    test(`a path with ${name} is the same path, however long it is and whatever its names`, async () => {
-      for (const folder of ['src', LONG, 'aux/dot.']) {
+    for (const [kind, folder] of Object.entries({ 'a plain': 'src', 'a long': LONG, 'a reserved': 'aux/dot.' })) {
+      test(`${kind} path with ${name} is the same path`, async () => {
         const tree = makeTree([`${folder}/old.txt`])
         const [root, inner] = [tree.root, tree.path(folder)]
         await letStampsAge()
@@ -53,8 +53,8 @@ describe('roots and invalidation', windowsOnly, () => {
           assert.deepEqual(pathsOf(await cachedFiles(root)), [`${folder}/new.txt`])
           assert.deepEqual(pathsOf(await cachedFiles(inner)), ['new.txt'])
         })
-      }
-    })
+      })
+    }
   }
 
   test("a relative path may have a drive letter, backward slashes and '..'", async () => {
@@ -66,15 +66,19 @@ describe('roots and invalidation', windowsOnly, () => {
     })
   })
 
-  test('files with long paths and reserved names are listed, searched and read', async () => {
-    const paths = [`${LONG}/deep.txt`, ...RESERVED]
-    const tree = makeTree(filesWith('otter\n', paths))
-    assert.deepEqual(await grepPaths(tree, 'otter'), paths)
-    for (const path of paths) {
-      assert.equal((await readText(tree.path(path))).text, 'otter\n')
-      assert.equal((await grep({ path: tree.path(path), pattern: 'otter' })).totalMatches, 1)
-    }
-  })
+  for (const [kind, paths] of Object.entries({ 'long paths': [`${LONG}/deep.txt`], 'reserved names': RESERVED })) {
+    test(`files with ${kind} are listed and searched`, async () => {
+      assert.deepEqual(await grepPaths(makeTree(filesWith('otter\n', paths)), 'otter'), paths)
+    })
+
+    test(`files with ${kind} can be named`, async () => {
+      const tree = makeTree(filesWith('otter\n', paths))
+      for (const path of paths) {
+        assert.equal((await readText(tree.path(path))).text, 'otter\n')
+        assert.equal((await grep({ path: tree.path(path), pattern: 'otter' })).totalMatches, 1)
+      }
+    })
+  }
 })
 
 describe('errors', windowsOnly, () => {
@@ -84,7 +88,7 @@ describe('errors', windowsOnly, () => {
     resetCache()
     const held = openExclusively(tree.path('held.txt'))
     await assert.rejects(readText(tree.path('held.txt')), { code: 'EBUSY', path: tree.path('held.txt') })
-    assert.deepEqual((await search()).skipped, [{ path: 'held.txt', reason: 'unreadable' }])
+    assert.deepEqual((await search()).skipped, [{ reason: 'unreadable', count: 1, paths: ['held.txt'] }])
     closeSync(held)
     assert.deepEqual(pathsOf(await search()), ['free.txt', 'held.txt'])
   })

@@ -76,12 +76,13 @@ describe('no lost edit', () => {
     })
   }
 
-  test('an edit of another line, or a rename, does not count as seeing the change', async () => {
+  test('an edit of another line, a read past the end or a rename does not count as seeing the change', async () => {
     const tree = makeTree({ 'a.txt': 'one\n' })
     const toolkit = toolkitFor(tree)
     await toolkit.read_file({ path: 'a.txt' })
     tree.write('a.txt', 'one\nby hand\n')
     await toolkit.replace_in_file({ path: 'a.txt', oldText: 'one', newText: 'two' })
+    await toolkit.read_file({ path: 'a.txt', offset: 9 })
     await toolkit.rename_path({ from: 'a.txt', to: 'b.txt' })
     await assertRefused(tree, () => toolkit.write_file({ path: 'b.txt', content: '' }), { code: 'ERR_FILE_CHANGED' })
   })

@@ -26,20 +26,24 @@ function sent(lines, send) {
 
 /** A unified diff without git's headers. */
 export function plainDiff(files) {
-  const lines = files.flatMap((file) => {
-    const hunks = hunksOf(file)
-    if (hunks.length === 0)
-      return [`diff --git a/${file.from} b/${file.to}`, `rename from ${file.from}`, `rename to ${file.to}`]
-    const range = (start, count) => `${count === 0 ? start - 1 : start},${count}`
-    return [
-      `--- ${file.from ? `a/${file.from}` : '/dev/null'}`,
-      `+++ ${file.to ? `b/${file.to}` : '/dev/null'}`,
-      ...hunks.flatMap((hunk) => [
-        `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`,
-        ...hunk.lines,
-      ]),
-    ]
-  })
+  // A pure rename needs git's header, which would claim the `---` line of a file after it.
+  const isPureRename = (file) => Number(hunksOf(file).length === 0)
+  const lines = files
+    .toSorted((left, right) => isPureRename(left) - isPureRename(right))
+    .flatMap((file) => {
+      const hunks = hunksOf(file)
+      if (hunks.length === 0)
+        return [`diff --git a/${file.from} b/${file.to}`, `rename from ${file.from}`, `rename to ${file.to}`]
+      const range = (start, count) => `${count === 0 ? start - 1 : start},${count}`
+      return [
+        `--- ${file.from ? `a/${file.from}` : '/dev/null'}`,
+        `+++ ${file.to ? `b/${file.to}` : '/dev/null'}`,
+        ...hunks.flatMap((hunk) => [
+          `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`,
+          ...hunk.lines,
+        ]),
+      ]
+    })
   return `${lines.join('\n')}\n`
 }
 

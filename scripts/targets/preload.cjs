@@ -2,18 +2,22 @@
 
 const { syncBuiltinESMExports } = require('node:module')
 
-const { PI_EMULATOR: emulator, PI_NODE_WRAPPER: wrapper } = process.env
+const { PI_EMULATOR: emulator, PI_NODE_WRAPPER: wrapper, PI_TEMP: temp } = process.env
 
 // Linux cannot start the real executable, which is for another processor.
 if (wrapper) process.execPath = wrapper
+
+// Wine sets TEMP to a folder on its drive C:, whose paths Linux's git cannot use.
+if (temp && process.env.TEMP?.startsWith('C:')) process.env.TEMP = temp
 
 class Unsupported extends Error {}
 
 /** Wine reports success for a link that it did not make, so a test would fail far from the cause. */
 function refuseLinks() {
   const fs = require('node:fs')
-  fs.symlinkSync = () => {
-    throw new Unsupported('Wine makes no symbolic links')
+  fs.symlinkSync = (_target, _path, type) => {
+    // The one junction leads to the package, and test-windows.mjs has made a link in its place.
+    if (type !== 'junction') throw new Unsupported('Wine makes no symbolic links')
   }
   fs.promises.symlink = async () => fs.symlinkSync()
 }

@@ -3,32 +3,44 @@
 
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, openSync } from 'node:fs'
-import { join } from 'node:path'
+import { mkdirSync, openSync, symlinkSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { readJson, root, run, scratchFolder } from '../run.mjs'
 import { NODE_VERSION, PRELOAD } from './emulator.mjs'
-import { needDebianPackages, needNpmPackage, toolFolder } from './install.mjs'
+import { needDebianPackages, needNpmPackage, outputOf } from './install.mjs'
 import { buildForEmulator, WINDOWS } from './toolchain.mjs'
 
 const windowsPath = (path) => `Z:${path.replaceAll('/', '\\')}`
 const source = (name) => join(import.meta.dirname, 'wine', name)
 
-/** Makes Wine's imitation of Windows 10 once, with the two programs that it lacks. */
-function prepareWine() {
-  const prefix = toolFolder('wine')
+/**
+ * Makes Wine's imitation of Windows 10, with the programs that the tests need. It is kept out of the checkout, since it
+ * holds a link to the root of the file system, which a linter or an editor would follow.
+ */
+function prepareWine(node) {
+  const prefix = scratchFolder()
   // Without the overrides, Wine would offer to download .NET and a browser engine.
   const env = { ...process.env, WINEPREFIX: prefix, WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=' }
   // Wine decodes the names of files by the locale.
   env.LC_ALL = 'C.UTF-8'
   const system = join(prefix, 'drive_c', 'windows', 'system32')
-  if (!existsSync(join(system, 'git.exe'))) {
-    run('wine', ['winecfg', '-v', 'win10'], { env })
-    const compile = (name, out, flag) => run('x86_64-w64-mingw32-gcc', [flag, source(name), '-o', join(system, out)])
-    compile('bcryptprimitives.c', 'bcryptprimitives.dll', '-shared')
-    compile('git.c', 'git.exe', '-municode')
-  }
-  process.on('exit', () => spawnSync('wineserver', ['--kill'], { env }))
+  run('wine', ['winecfg', '-v', 'win10'], { env })
+  const compile = (name, out, flag) => run('x86_64-w64-mingw32-gcc', [flag, source(name), '-o', join(system, out)])
+  compile('bcryptprimitives.c', 'bcryptprimitives.dll', '-shared')
+  compile('git.c', 'git.exe', '-municode')
+  const npm = join(outputOf('npm', 'root', '--global'), 'npm', 'bin', 'npm-cli.js')
+  writeFileSync(join(system, 'npm.cmd'), `@node "${windowsPath(process.env.npm_execpath ?? npm)}" %*\r\n`)
+  env.WINEPATH = windowsPath(dirname(node))
+  process.prependListener('exit', () => spawnSync('wineserver', ['--kill'], { env }))
   return env
+}
+
+/** The tests' temporary folder. Wine makes no links, so the one by which their scripts find the package is made here. */
+function prepareTemp() {
+  const temp = scratchFolder()
+  mkdirSync(join(temp, 'node_modules', '@pi'), { recursive: true })
+  symlinkSync(root, join(temp, 'node_modules', '@pi', 'natives'))
+  return temp
 }
 
 /** Node under Wine cannot write to a pipe or terminal of Linux, so its output goes through a file. */
@@ -48,12 +60,11 @@ const { version } = readJson(root, 'node_modules', '@vscode', 'ripgrep', 'packag
 const ripgrep = needNpmPackage('@vscode/ripgrep-win32-x64', version)
 
 process.exitCode = await runUnderWine([node, 'scripts/test.mjs', '--node-only', ...process.argv.slice(2)], {
-  ...prepareWine(),
+  ...prepareWine(node),
   NODE_OPTIONS: `--require ${JSON.stringify(windowsPath(PRELOAD))}`,
   NODE_PATH: windowsPath(join(ripgrep, '..', '..')),
   PI_EMULATOR: 'wine',
   PI_GIT_FOLDER: windowsPath(scratchFolder()),
   PI_GIT_SCRIPT: windowsPath(source('git.sh')),
-  // Wine hands these to its programs without the prefix. Its own TEMP is inside this checkout, which is a repository.
-  WINETEMP: windowsPath(scratchFolder()),
+  PI_TEMP: windowsPath(prepareTemp()),
 })

@@ -53,14 +53,19 @@ export class Call {
     const rows = new Array<Row>(reader.number())
     const step = onMatch ? 1 : ROWS_PER_CLOCK_READ
     let sliceEnd = now() + SLICE_MS
+    const giveTurn = async () => {
+      await new Promise((resolve) => setImmediate(resolve))
+      sliceEnd = now() + SLICE_MS
+      this.#throwIfStopped()
+    }
     try {
-      for (let start = 0; start < rows.length; start += step) {
-        fill(rows, start, Math.min(start + step, rows.length), reader, read)
-        onMatch?.(null, rows[start] as Row)
-        if (now() > sliceEnd) {
-          await new Promise((resolve) => setImmediate(resolve))
-          sliceEnd = now() + SLICE_MS
+      for (let done = 0; done < rows.length; ) {
+        done = fill(rows, done, Math.min(done + step, rows.length), reader, read)
+        for (let steps = reader.unfinished.shift(); steps; steps = reader.unfinished.shift()) {
+          for (const _ of steps) if (now() > sliceEnd) await giveTurn()
         }
+        onMatch?.(null, rows[done - 1] as Row)
+        if (now() > sliceEnd) await giveTurn()
         this.#throwIfStopped()
       }
     } catch (error) {
@@ -94,7 +99,12 @@ export class Call {
   }
 }
 
-/** This loop is a function of its own because V8 optimises a plain function sooner than an async one. */
-function fill<Row>(rows: Row[], start: number, end: number, reader: Reader, read: (reader: Reader) => Row): void {
-  for (let index = start; index < end; index++) rows[index] = read(reader)
+/**
+ * Reads rows up to `end`, or up to one with an unfinished list, and returns the index after the last. This loop is a
+ * function of its own because V8 optimises a plain function sooner than an async one.
+ */
+function fill<Row>(rows: Row[], start: number, end: number, reader: Reader, read: (reader: Reader) => Row): number {
+  let index = start
+  while (index < end && reader.unfinished.length === 0) rows[index++] = read(reader)
+  return index
 }

@@ -141,11 +141,11 @@ function matchReader(): (reader: Reader) => GrepMatch {
       encoding = reader.string()
     }
     const match: GrepMatch = { path, lineNumber: reader.number(), line: reader.string() }
-    if (parts & RowPart.Before) match.contextBefore = reader.list(readContextLine)
-    if (parts & RowPart.After) match.contextAfter = reader.list(readContextLine)
+    if (parts & RowPart.Before) match.contextBefore = reader.listInSteps(readContextLine)
+    if (parts & RowPart.After) match.contextAfter = reader.listInSteps(readContextLine)
     if (parts & RowPart.Truncated) match.truncated = true
     if (parts & RowPart.Count) match.matchCount = reader.number()
-    if (parts & RowPart.Ranges) match.ranges = reader.list(() => [reader.number(), reader.number()])
+    if (parts & RowPart.Ranges) match.ranges = reader.listInSteps(() => [reader.number(), reader.number()])
     if (encoding) match.encoding = encoding
     return match
   }

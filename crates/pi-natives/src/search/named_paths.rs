@@ -14,11 +14,13 @@ pub(super) fn resolve(entries: &[PathBuf], roots: [&Path; 2]) -> Result<Vec<Path
             option: "paths",
             problem: format!("has {}, which is outside the root {}", entry.display(), roots[0].display()),
         })?;
-        let failed = |error| Error::io(&roots[0].join(entry), &error);
-        if sys::stat(&roots[1].join(&relative), Links::Follow).map_err(failed)?.kind == Kind::Special {
-            return Err(failed(ErrorKind::NotADirectory.into()));
+        let failed = |error| Error::io(&roots[0].join(entry).components().collect::<PathBuf>(), &error);
+        match sys::stat(&roots[1].join(&relative), Links::Follow) {
+            Ok(meta) if meta.kind == Kind::Special => return Err(failed(ErrorKind::NotADirectory.into())),
+            Ok(_) => resolved.push(relative),
+            Err(error) if sys::is_absent(&error) => return Err(failed(ErrorKind::NotFound.into())),
+            Err(error) => return Err(failed(error)),
         }
-        resolved.push(relative);
     }
     Ok(resolved)
 }

@@ -33,6 +33,8 @@ export interface ReplaceInFileResult {
   loose?: true
 }
 
+type Matching = Record<'all' | 'tolerant', boolean>
+
 /** What to put where. The offsets and the length measure the file's text as if its line ends were LF. */
 interface Replacement {
   starts: number[]
@@ -61,24 +63,27 @@ export async function replaceInFile(options: ReplaceInFileOptions): Promise<Repl
     // Text that was read with another tool may begin with the file's BOM.
     const wanted = ends.toLf(file.hasBom ? withoutBom(oldText) : oldText)
 
-    const exact = exactReplacement(text, wanted, newText, all, name)
+    const exact = exactReplacement(text, wanted, newText, { all, tolerant }, name)
     if (!exact) expectRoomForLines(text, name)
     const replacement = exact ?? (tolerant ? await looseReplacement(text, wanted, ends.toLf(newText), name) : undefined)
     if (!replacement) throw await noMatch(text, wanted, name)
 
     const edited = encodeEdit(await splice(file.text, ends, replacement), file, bytes, name)
     if (!edited.equals(bytes)) await transaction.write(place, edited)
+    else if (oldText !== newText) workspace.corrections?.add('Nothing changed: the file had this text already.')
     const result = { path: name, replacements: replacement.starts.length, encoding: file.encoding }
     return exact ? result : { ...result, loose: true }
   })
 }
 
-function exactReplacement(text: string, wanted: string, newText: string, all: boolean, name: string) {
+function exactReplacement(text: string, wanted: string, newText: string, how: Matching, name: string) {
+  const { all, tolerant } = how
   // Without `all`, overlapping occurrences count: `aa` does not single out a place in `aaa`.
   const [step, most] = all ? [wanted.length, Infinity] : [1, MOST_LISTED_LINES + 1]
   const starts: number[] = []
   for (let at = text.indexOf(wanted); at >= 0 && starts.length < most; at = text.indexOf(wanted, at + step)) {
-    starts.push(at)
+    // To a model, `cafe` is no part of `café`, however the file spells the accent.
+    if (!tolerant || !/[\u0300-\u036f]/.test(text.charAt(at + wanted.length))) starts.push(at)
   }
   if (starts.length > 1 && !all) {
     const message =
@@ -137,7 +142,8 @@ async function splice(text: string, ends: LineEnds, { starts, length, newText }:
 async function noMatch(text: string, wanted: string, name: string): Promise<Error> {
   const squeezed = (spaced: string) => spaced.replace(/\s+/g, '')
   let hint = 'Read the file again, and copy the text exactly.'
-  if (squeezed(wanted) && squeezed(text).includes(squeezed(wanted))) hint = 'It is there with other whitespace.'
+  if (/\.ipynb$/i.test(name)) hint = "Edits apply to the notebook's JSON, which search_files shows."
+  else if (squeezed(wanted) && squeezed(text).includes(squeezed(wanted))) hint = 'It is there with other whitespace.'
   else if (text.normalize().includes(wanted.normalize())) hint = 'It is there with its accents composed differently.'
   else if (hasLineNumbers(wanted)) hint = 'Leave out the line numbers.'
   const { difference, excerpt } = await closestLines(text.split('\n'), wanted.split('\n'), 0, true)

@@ -116,7 +116,7 @@ async function* meanings(
 ): AsyncGenerator<Selection & { note?: string }> {
   const { scope } = sent
   const subject = { find: 'pattern', search: 'glob', exclude: 'exclude' }[purpose]
-  const takenAs = (patterns: string[]) => `Took ${subject} as ${patterns.join(' or ')}.`
+  const takenAs = (patterns: string[]) => `Took ${subject} as ${patterns.join(', ')}.`
   yield sent
   if (mended.join('\0') !== sent.globs.patterns.join('\0'))
     yield { scope, globs: fromPath(mended), note: takenAs(mended) }

@@ -72,7 +72,8 @@ export async function explainNoMatches(scope: SearchScope, request: GrepRequest,
   ].filter(Boolean)
   const filter = filters.join(' and ')
   if (filesSearched === 0) {
-    const reason = filter ? `no file${where(scope)} passes ${filter}` : `there are no files${where(scope)}`
+    const files = scope.workspace.denied.isEmpty ? 'files' : 'allowed files'
+    const reason = filter ? `no file${where(scope)} passes ${filter}` : `there are no ${files}${where(scope)}`
     return `Nothing was searched: ${reason}.${howToWiden(scope)}`
   }
   const searched = scope.hasFolders ? ` in ${counted(filesSearched, 'file')}${where(scope)}` : where(scope)

@@ -1,4 +1,5 @@
 import { configureFsScanCache, FileType } from '@pi/natives'
+import { failure } from '../errors.js'
 import * as expect from '../expect.js'
 import type { ToolScopeOptions } from '../search/options.js'
 import { fitPage, type Page, type PageOptions, pageOptions } from '../search/page.js'
@@ -32,6 +33,10 @@ export async function findFiles(options: FindFilesOptions): Promise<FindFilesRes
   // Under 'ttl' a cached listing may be stale, and a toolkit's answers never are.
   const cache = options.cache ?? (!toolkit || configureFsScanCache().freshness === 'live')
   const { scope, globs } = await select(options, patterns, 'find', cache)
+  const [place] = scope.places
+  if (place && scope.places.length === 1 && !scope.hasFolders) {
+    throw failure('ENOTDIR', `${place.name} is a file, and path must be a folder`, place.name)
+  }
   const maxResults = paging.offset + paging.limit + 1
   const { matches, skipped } = await scope.glob({ globs, fileType, ignoreCase, sortByMtime, maxResults })
 

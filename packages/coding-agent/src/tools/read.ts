@@ -52,7 +52,8 @@ export async function readFile(options: ReadFileOptions): Promise<string> {
     ? folderExcerpt(workspace, place, offset, count)
     : fileExcerpt(workspace, place, offset, count, options))
   if (!excerpt) return say(`${name} is a binary file of ${counted(place.stats.size, 'byte')}.`)
-  if (excerpt.total === 0) return say(`${name} is empty.`)
+  const mayHideEntries = place.stats.isDirectory() && !workspace.denied.isEmpty
+  if (excerpt.total === 0) return say(`${name} is empty${mayHideEntries ? ', apart from any denied paths' : ''}.`)
   if (excerpt.rows.length === 0) return say(`${name} ends at offset=${excerpt.total}.`)
   return fit({ ...excerpt, notes: [...notes, ...excerpt.notes] }, maxBytes)
 }

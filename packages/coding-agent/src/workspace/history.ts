@@ -13,13 +13,16 @@ export class History {
   /** A fingerprint for each real path, in the order of last use. */
   readonly #files = new Map<string, string | undefined>()
 
-  /** Runs `read`, and counts the file as seen unless that fails. For a binary file, its size is all there is to see. */
-  async recordRead<Result>(real: string, read: () => Promise<Result>): Promise<Result> {
+  /**
+   * Runs `read`, and counts the file as seen unless that fails or starts past the end. For a binary file, its size is
+   * all there is to see.
+   */
+  async recordRead<Lines extends { text: string; totalLines: number }>(real: string, read: () => Promise<Lines>) {
     // The fingerprint is taken first, so that a change during the read does not count as seen.
     const seen = await fingerprint(real)
     try {
       const result = await read()
-      this.#set(real, seen)
+      if (result.text !== '' || result.totalLines === 0) this.#set(real, seen)
       return result
     } catch (error) {
       if (hasCode(error, 'ERR_BINARY_FILE')) this.#set(real, seen)

@@ -61,7 +61,9 @@ async function isMention(path: string, root: string): Promise<boolean> {
 
 /** A backslash is a separator, as in `app\[id]`, unless the path looks escaped for a shell, as `a\ \(1\).png` does. */
 function withoutBackslashes(path: string): string {
-  const isEscaped = !IS_WINDOWS && /\/|\\[ )\]}&',;]/.test(path)
+  // On Windows only a space counts as escaped, since hardly any name starts with one.
+  if (IS_WINDOWS) return withSlashes(path.replaceAll('\\ ', ' '))
+  const isEscaped = /\/|\\[ )\]}&',;]/.test(path)
   return (isEscaped ? path.replace(/\\([ ()[\]{}&'",;!$])/g, '$1') : path).replaceAll('\\', '/')
 }
 

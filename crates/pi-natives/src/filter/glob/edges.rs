@@ -8,14 +8,24 @@ use super::prefilter::Prefilter;
 use super::segment::Segment;
 use super::token::Token;
 
-/// With more tokens than this in segments with wildcards, a regex would outgrow `globset`'s size limit.
-const MAX_REGEX_TOKENS: usize = 200_000;
+/// Searching a set of regexes can take memory in proportion to their number times their total length. Up to this
+/// product, which is some hundred globs, that stays within tens of megabytes.
+const MAX_REGEX_COST: usize = 1 << 19;
 /// Up to this many, testing each suffix is quicker than the hash table of `globset`.
 const MAX_SUFFIXES: usize = 8;
 
 pub(super) struct Edge {
     pub segment: Segment,
     pub target: u32,
+    /// The runs of text that every matching name holds.
+    literals: Box<[String]>,
+}
+
+impl Edge {
+    /// Decides without `globset`.
+    fn matches(&self, name: &str) -> bool {
+        self.literals.iter().all(|literal| name.contains(literal)) && self.segment.matches(name)
+    }
 }
 
 #[derive(Default)]
@@ -32,7 +42,8 @@ impl Edges {
     pub fn add(&mut self, segment: Segment, target: u32) {
         self.prefilter.add(&Prefilter::of(&segment));
         self.suffixes.extend(segment.suffix().filter(|_| self.all.len() < MAX_SUFFIXES));
-        self.all.push(Edge { segment, target });
+        let literals = segment.literals().filter(|literal| !literal.is_empty()).collect();
+        self.all.push(Edge { segment, target, literals });
     }
 
     /// Calls `found` with the target of each edge that matches the folded `name`, until it returns true.
@@ -47,7 +58,7 @@ impl Edges {
             return self.all.iter().zip(&self.suffixes).any(|(edge, suffix)| name.ends_with(&**suffix) && take(edge));
         }
         let Some(set) = self.set.get_or_init(|| self.compile()) else {
-            return self.all.iter().any(|edge| edge.segment.matches(name) && take(edge));
+            return self.all.iter().any(|edge| edge.matches(name) && take(edge));
         };
         let candidate = Candidate::from_bytes(name);
         // The list of all matching globs is slow to make, and most names need none.
@@ -62,14 +73,15 @@ impl Edges {
         if name.is_ascii() {
             return matched.any(take);
         }
-        let by_chars = self.all.iter().filter(|edge| edge.segment.counts_chars() && edge.segment.matches(name));
+        let by_chars = self.all.iter().filter(|edge| edge.segment.counts_chars() && edge.matches(name));
         matched.filter(|edge| !edge.segment.counts_chars()).chain(by_chars).any(take)
     }
 
     fn compile(&self) -> Option<GlobSet> {
         let segments = self.all.iter().map(|edge| &edge.segment);
-        let with_wildcards = segments.clone().filter(|segment| segment.0.iter().any(|token| token.as_char().is_none()));
-        if with_wildcards.flat_map(|segment| &*segment.0).map(Token::size).sum::<usize>() > MAX_REGEX_TOKENS {
+        let regexes = || segments.clone().filter(|segment| segment.needs_regex());
+        let length: usize = regexes().flat_map(|segment| &*segment.0).map(Token::size).sum();
+        if regexes().count().saturating_mul(length) > MAX_REGEX_COST {
             return None;
         }
         segments.map(Segment::to_glob).collect::<Result<Vec<_>, _>>().and_then(GlobSet::new).ok()

@@ -45,6 +45,11 @@ impl Segment {
         self.0.iter().any(|token| matches!(token, Token::AnyChar | Token::Class(_)))
     }
 
+    /// False for a name or a suffix, which `globset` looks up in a table.
+    pub fn needs_regex(&self) -> bool {
+        self.0.iter().skip(1).any(|token| token.as_char().is_none()) || self.counts_chars()
+    }
+
     pub fn to_glob(&self) -> Result<Glob, globset::Error> {
         let mut glob = String::new();
         for token in &*self.0 {
@@ -61,7 +66,7 @@ impl Segment {
                 _ => glob.push('*'),
             }
         }
-        if self.0.iter().skip(1).any(|token| token.as_char().is_none()) || self.counts_chars() {
+        if self.needs_regex() {
             // `globset` compiles a regex for each glob that ends in an extension, and one for all the others together.
             glob.push_str("{}");
         }

@@ -34,8 +34,7 @@ struct Loaded {
     shared: Option<PathBuf>,
 }
 
-/// The tracked paths, sorted, as [`Spelling::key`] gives them. What git tracks as a whole and a walk may enter, which is
-/// a submodule or a link, is also there with a trailing `/`.
+/// The tracked paths, sorted, as [`Spelling::key`] gives them. A submodule is also there with a trailing `/`.
 #[derive(Debug, Default)]
 pub(super) struct Index {
     text: Vec<u8>,
@@ -123,7 +122,7 @@ impl Index {
             }
             self.text.extend_from_slice(&spelling.key(path));
             self.entries.push(Entry { path: start..self.text.len(), hash_sum: 0 });
-            if entry.mode == Mode::COMMIT || entry.mode == Mode::SYMLINK {
+            if entry.mode == Mode::COMMIT {
                 self.text.push(b'/');
                 self.entries.push(Entry { path: start..self.text.len(), hash_sum: 0 });
             }

@@ -116,6 +116,13 @@ impl Rules {
         self.ignores_unless(relative, name_start, is_dir, is_tracked)
     }
 
+    /// The same for a link that is followed to a folder. Git tracks it as it does a file.
+    pub fn ignores_linked_folder(&self, relative: &[u8], name_start: usize) -> bool {
+        let name = || self.stack.spelling.key(&relative[name_start..]);
+        let is_tracked = || self.tracked.as_ref().is_some_and(|tracked| tracked.contains(&name(), false));
+        self.ignores_unless(relative, name_start, true, is_tracked)
+    }
+
     /// `is_tracked` overrules only git's files. The others exist to hide files that git tracks.
     fn ignores_unless(&self, relative: &[u8], name_start: usize, is_dir: bool, is_tracked: impl Fn() -> bool) -> bool {
         let Stack { git_files, ignore_files, spelling, .. } = &*self.stack;

@@ -46,7 +46,7 @@ impl Tracked {
         self.entries().binary_search_by_key(&name, |entry| self.relative(entry)).is_ok()
     }
 
-    /// Whether git tracks files in the folder. It does not in a submodule or behind a link, which it tracks as a whole.
+    /// Whether git tracks files in the folder. It does not in a submodule, which it tracks as a whole.
     pub fn has_files(&self) -> bool {
         self.entries().last().is_some_and(|entry| !self.relative(entry).is_empty())
     }

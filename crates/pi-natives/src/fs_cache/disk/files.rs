@@ -173,7 +173,7 @@ impl Files {
         let (temporary, mut file) = self.create_temporary()?;
         let written = (parts.iter().try_for_each(|part| file.write_all(part)))
             .and_then(|()| file.set_modified(SystemTime::now()))
-            .and_then(|()| fs::rename(&temporary, path));
+            .and_then(|()| sys::rename_and_close(file, &temporary, path));
         written.inspect_err(|_| drop(fs::remove_file(&temporary)))
     }
 

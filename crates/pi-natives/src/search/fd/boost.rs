@@ -1,8 +1,10 @@
 //! Finds the entries of a listing that the `boost` option names.
 
+use std::borrow::Cow;
 use std::path::{Component, Path};
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::tree::entries::Entry;
 use crate::tree::listing::Dir;
@@ -11,6 +13,7 @@ use crate::tree::listing::Dir;
 #[derive(Default)]
 pub(super) struct Boost {
     /// The outer key is a folder's path as `Dir::path` spells it, and the inner key is a name in that folder.
+    /// Both have their accents composed.
     priorities: FxHashMap<String, FxHashMap<String, u32>>,
 }
 
@@ -22,8 +25,8 @@ impl Boost {
             let path = Path::new(path);
             let relative = roots.iter().find_map(|root| path.strip_prefix(root).ok()).unwrap_or(path);
             if let Some([folders @ .., name]) = segments(relative).as_deref() {
-                let folder = folders.iter().flat_map(|folder| [folder, "/"]).collect();
-                boost.priorities.entry(folder).or_default().entry((*name).to_owned()).or_insert(priority);
+                let folder = folders.iter().flat_map(|folder| folder.nfc().chain(['/'])).collect();
+                boost.priorities.entry(folder).or_default().entry(name.nfc().collect()).or_insert(priority);
             }
         }
         boost
@@ -34,12 +37,19 @@ impl Boost {
     }
 
     pub fn has_folder(&self, dir: &Dir) -> bool {
-        self.priorities.contains_key(&*dir.path)
+        self.priorities.contains_key(&*composed(&dir.path))
     }
 
     pub fn priority(&self, dir: &Dir, entry: Entry) -> Option<u32> {
-        self.priorities.get(&*dir.path)?.get(dir.name(entry)).copied()
+        if self.is_empty() {
+            return None;
+        }
+        self.priorities.get(&*composed(&dir.path))?.get(&*composed(dir.name(entry))).copied()
     }
+}
+
+fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
 }
 
 /// The names along a relative path, with `.` and `..` resolved as text. `None` if the path leaves the root.

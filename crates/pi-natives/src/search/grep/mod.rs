@@ -54,7 +54,7 @@ fn search(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel
     };
     let (root, kind) = paths::resolve(&scope.path)?;
     let mut result = match kind {
-        Kind::File => search_file(cache, &root, &request)?,
+        Kind::File if scope.paths.is_none() => search_file(cache, &root, &request)?,
         Kind::Dir => {
             let filters = Filters {
                 root: scope.path.clone(),
@@ -71,7 +71,9 @@ fn search(cache: &ScanCache, scope: &ScopeOptions, options: &GrepOptions, cancel
             result.report.cache_age = age;
             result
         }
-        Kind::Symlink | Kind::Special => return Err(Error::io(&scope.path, &ErrorKind::NotADirectory.into())),
+        Kind::File | Kind::Symlink | Kind::Special => {
+            return Err(Error::io(&scope.path, &ErrorKind::NotADirectory.into()));
+        }
     };
     result.pattern_used = request.pattern.mended().map(str::to_owned);
     Ok(result)

@@ -156,3 +156,10 @@ fn kind(file_type: FileType) -> Kind {
         _ => Kind::Special,
     }
 }
+
+/// Renames `file`, which keeps its lock until it has its new name.
+pub(crate) fn rename_and_close(file: File, from: &Path, to: &Path) -> io::Result<()> {
+    let renamed = std::fs::rename(from, to);
+    drop(file);
+    renamed
+}

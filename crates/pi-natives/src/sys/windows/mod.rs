@@ -198,3 +198,16 @@ fn kind(is_link: bool, is_dir: bool) -> Kind {
         (false, false) => Kind::File,
     }
 }
+
+/// Closes `file` first, since its lock would make reads fail under the new name. The rename is tried again briefly,
+/// because it fails while another process has `to` open without sharing.
+pub(crate) fn rename_and_close(file: File, from: &Path, to: &Path) -> io::Result<()> {
+    drop(file);
+    for delay_ms in [1, 4, 16, 64, 256] {
+        match std::fs::rename(from, to) {
+            Err(error) if !super::is_absent(&error) => std::thread::sleep(std::time::Duration::from_millis(delay_ms)),
+            done => return done,
+        }
+    }
+    std::fs::rename(from, to)
+}

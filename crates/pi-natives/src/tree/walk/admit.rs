@@ -35,7 +35,7 @@ impl Admission<'_> {
                 if count % ENTRIES_PER_CANCEL_CHECK == 0 {
                     self.plan.check_cancelled()?;
                 }
-                Ok(self.is_ignored(entries.os_name(entry), entry.file_type))
+                Ok(self.is_ignored(entry, entries.os_name(entry), entry.file_type))
             })
         });
         let ignored = ignored.transpose()?;
@@ -45,8 +45,11 @@ impl Admission<'_> {
         for (index, &entry) in (0..).zip(entries.iter()) {
             let name = entries.os_name(entry);
             let Some(file_type) = self.type_shown(entry, name) else { continue };
-            let is_ignored =
-                if entry.is_link { self.is_ignored(name, file_type) } else { ignored.binary_search(&index).is_ok() };
+            let is_ignored = if entry.is_link {
+                self.is_ignored(entry, name, file_type)
+            } else {
+                ignored.binary_search(&index).is_ok()
+            };
             if !is_ignored {
                 kept.push(entry.with_type(file_type));
             }
@@ -70,7 +73,7 @@ impl Admission<'_> {
             let is_wanted = entry.is_link
                 || filter.is_none_or(|(filter, cursor)| filter.matches(cursor, name, is_dir))
                 || (is_dir && enters(name));
-            (is_wanted && !self.is_ignored(os_name, file_type)).then_some(file_type)
+            (is_wanted && !self.is_ignored(entry, os_name, file_type)).then_some(file_type)
         });
         self.plan.check_cancelled()?;
         Ok(read.finish(enters))
@@ -92,12 +95,16 @@ impl Admission<'_> {
         is_shown.then_some(entry.file_type)
     }
 
-    fn is_ignored(&self, name: &OsStr, file_type: FileType) -> bool {
+    fn is_ignored(&self, entry: Entry, name: &OsStr, file_type: FileType) -> bool {
         if self.rules.is_empty() {
             return false;
         }
         let mut path = SmallVec::<[u8; 256]>::from_slice(&self.position.relative);
         path.extend_from_slice(name.as_encoded_bytes());
-        self.rules.ignores(&path, self.position.relative.len(), file_type == FileType::Dir)
+        let (name_start, is_dir) = (self.position.relative.len(), file_type == FileType::Dir);
+        if entry.is_link && is_dir {
+            return self.rules.ignores_linked_folder(&path, name_start);
+        }
+        self.rules.ignores(&path, name_start, is_dir)
     }
 }

@@ -29,6 +29,7 @@ const SAMPLED_LINES = 5000
 
 export class Indenter {
   readonly #usesTabs: boolean
+  readonly #usesOnlyTabs: boolean
   /** The commonest number of spaces by which a line of the file is deeper than the one before it. */
   readonly #step: number | undefined
   readonly #editPairs: LinePair[]
@@ -38,6 +39,7 @@ export class Indenter {
     const sample = indentationsOf(lines.slice(0, SAMPLED_LINES))
     const countOf = (start: string) => sample.filter((indentation) => indentation.startsWith(start)).length
     this.#usesTabs = countOf('\t') > countOf('  ')
+    this.#usesOnlyTabs = this.#usesTabs && countOf('  ') === 0
     this.#step = commonestStep(sample)
     this.#editPairs = distinctIndentations(editPairs)
   }
@@ -54,6 +56,8 @@ export class Indenter {
     const wanted = indentationsOf(newLines)
     // New lines that have the file's tabs, where the old ones had spaces, are right as they are.
     const isInFileStyle = fileHasTabs && !sentHasTabs && known.some(({ sent }) => sent) && wanted.some(hasTab)
+    // Old lines at the margin show no conversion, but spaces cannot be right in a file that has only tabs.
+    if (this.#usesOnlyTabs && known.every(({ sent, actual }) => sent + actual === '')) return spacesToTabs(wanted)
     if (isInFileStyle || known.every(({ sent, actual }) => sent === actual)) return (line) => line
 
     const sentStep = commonestStep(indentationsOf(pairs.map(({ sent }) => sent)), wanted)
@@ -102,6 +106,14 @@ export function isMovedAsWhole(pairs: LinePair[]): boolean {
     ({ tabWidth, scale, shift }) => tabWidth % 4 === 0 && scale === 1 && shift === 0,
   )
   return fitting(pairs).length > 0 && !isUnmoved
+}
+
+/** Takes the smallest of `indentations` for one tab. It changes nothing unless all are made of spaces. */
+function spacesToTabs(indentations: string[]): Reindent {
+  const widths = indentations.map(({ length }) => length).filter((width) => width > 1)
+  const step = widths.reduce((least, width) => Math.min(least, width), 8)
+  if (indentations.some((indentation) => indentation.includes('\t'))) return (line) => line
+  return (line) => line.replace(/^ +(?=\S)/, ({ length }) => '\t'.repeat(length / step) + ' '.repeat(length % step))
 }
 
 function conversionsFor(pairs: LinePair[]): Conversion[] {

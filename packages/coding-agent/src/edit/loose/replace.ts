@@ -99,7 +99,7 @@ export function replaceLoosely(
   found: LooseMatch,
   newLines: string[],
 ): { match: LooseMatch; replacement: string[] } {
-  const match = withIndentation(lines, found)
+  const match = withTrailingSpaces(lines, withIndentation(lines, found), newLines)
   const { pairs, column } = match
   // What precedes a match in the middle of a line is no indentation, so that line says nothing about it.
   const evidence = column === 0 ? pairs : pairs.with(0, { sent: '', actual: '' })
@@ -125,4 +125,19 @@ function withIndentation(lines: string[], match: LooseMatch): LooseMatch {
   const shifted = others.filter(isShifted)
   const wasMoved = shifted.some(isAtMargin) || (shifted.length > 0 && isMovedAsWhole(pairs))
   return wasMoved ? { ...match, column: 0, pairs } : match
+}
+
+/**
+ * Spaces between a match and the end of its line belong to that line, and must go with it if the edit moves or removes
+ * it. They stay where they are only if the edit changes that line in place, and gives it no trailing spaces of its own.
+ */
+function withTrailingSpaces(lines: string[], match: LooseMatch, newLines: string[]): LooseMatch {
+  const { pairs, line, column } = match
+  const last = pairs.at(-1) as LinePair
+  const rest = (lines[line + pairs.length - 1] as string).slice((pairs.length === 1 ? column : 0) + last.actual.length)
+  if (last.sent.trim() === '' || rest.trim() !== '') return match
+  const newLast = newLines.at(-1) as string
+  const isChangedInPlace = !newLines.includes(last.sent) && !pairs.some(({ sent }) => sent === newLast)
+  if (isChangedInPlace && trailingSpacesOf(newLast) === '') return match
+  return { ...match, pairs: pairs.with(-1, { sent: last.sent, actual: last.actual + rest }) }
 }

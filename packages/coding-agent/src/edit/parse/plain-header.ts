@@ -11,11 +11,12 @@ export interface FileHeader {
 export const NO_FILE = '/dev/null'
 
 /** A date after spaces, where `diff` would put a tab: in ISO form, or as `ctime` prints it. */
-const DATE = / (?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d|[A-Z][a-z]{2} [A-Z][a-z]{2} +\d+ \d\d:\d\d)[^/]*$/
+const DATE = / (?:\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d|$)|[A-Z][a-z]{2} [A-Z][a-z]{2} +\d+ \d\d:\d\d)[^/]*$/
 /** The date that `diff -N` gives a file that is absent, in any time zone. */
 const EPOCH = /^(?:1970-01-01|1969-12-31) /
 /** A remark after a name, such as `(updated)`. */
 const REMARK = / [([][^()[\]/]*[)\]]$/
+const REMARK_WORD = /^ +(?:updated|modified|changed|edited|fixed|patched|new|after)\b/i
 const OLD_COPY_SUFFIXES = ['.orig', '.bak', '.old', '~']
 const NEW_COPY_SUFFIXES = ['.new', '.fixed', '.modified', '.patched', '.updated']
 const ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' }
@@ -83,7 +84,7 @@ function plainAction(old: NameLine, fresh: NameLine, hunks: Hunk[]): Action {
   if (from === to) return { action: 'modify', from, fallback: withoutGitPrefix(from) }
 
   const edited = editedFile(from, to)
-  if (edited !== undefined) return { action: 'modify', from: edited }
+  if (edited !== undefined) return { action: 'modify', from: edited, fallback: withoutGitPrefix(edited) }
   const fallback = withoutFirstFolder(from)
   const isOneFile = prefixLength === 0 && [to, withoutFirstFolder(to)].includes(fallback)
   return { action: 'rename', from, to, fallback: isOneFile ? fallback : undefined }
@@ -92,10 +93,12 @@ function plainAction(old: NameLine, fresh: NameLine, hunks: Hunk[]): Action {
 /** The file that two different names both stand for, if they do not mean a rename. */
 function editedFile(oldName: string, newName: string): string | undefined {
   const [from, to] = [oldName, newName].map((name) => name.replace(REMARK, '').trimEnd()) as [string, string]
-  if (['', 'b/', './'].some((prefix) => to === prefix + from)) return from
+  if (['', 'a/', 'b/', './'].some((prefix) => to === prefix + from)) return from
+  // With a remark, `a/f` and `f` cannot mean a move out of a folder named `a`.
+  if (from === `a/${to}` && (from !== oldName || to !== newName)) return to
   if (OLD_COPY_SUFFIXES.some((suffix) => from === to + suffix)) return to
   if (NEW_COPY_SUFFIXES.some((suffix) => to === from + suffix)) return from
   // Words after a whole file name are a remark too: `list.txt after the change`.
-  if (to.startsWith(`${from} `) && /\.\w+$/.test(from)) return from
+  if (to.startsWith(`${from} `) && (/\.\w+$/.test(from) || REMARK_WORD.test(to.slice(from.length)))) return from
   return undefined
 }
