@@ -3,7 +3,7 @@
 //   --check  fails if that file is out of date
 //   --texts  writes THIRD-PARTY-LICENSES.txt instead, which is packed with the binary and is not committed
 
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { bundledPackages } from './bundle.mjs'
@@ -40,13 +40,13 @@ function describePackage(path) {
 }
 
 function checkLicense({ name, license }) {
-  const terms = (license ?? 'unstated').split(/ OR | AND | WITH |[()/]/).filter(Boolean)
+  const terms = (license ?? 'unstated').split(/ OR | AND | WITH | ?\/ ?|[()]/).filter(Boolean)
   const unknown = terms.find((term) => !KNOWN_LICENSES.includes(term))
   if (unknown) fail(`${name} has the licence ${unknown}. Read what it requires, then add it to scripts/notices.mjs.`)
 }
 
 function table(works) {
-  const rows = works.map(({ name, license, page }) => `| [${name}](${page}) | ${license.replace('/', ' OR ')} |`)
+  const rows = works.map(({ name, license, page }) => `| [${name}](${page}) | ${license.replace(/ ?\/ ?/, ' OR ')} |`)
   return ['| name | licence |', '|---|---|', ...new Set(rows)].join('\n')
 }
 
@@ -85,9 +85,17 @@ function mitLicense(holders) {
   return read(join(root, 'LICENSE')).replace(/^Copyright .*/m, () => `Copyright (c) ${holders}`)
 }
 
+/** A work may keep the licences of what it includes in a folder. */
+function textsAt(path) {
+  if (!statSync(path).isDirectory()) return [read(path)]
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => textsAt(join(path, name)))
+}
+
 function licenseTexts({ name, license, folder, authors }) {
   const files = readdirSync(folder).filter((file) => /^((un)?licen[cs]e|copying|copyright|notice)/i.test(file))
-  if (files.length > 0) return files.sort().map((file) => read(join(folder, file)))
+  if (files.length > 0) return files.sort().flatMap((file) => textsAt(join(folder, file)))
   if (license !== 'MIT') fail(`${name} comes without the text of its licence, ${license}`)
   return [mitLicense(authors.join(', ') || `the authors of ${name}`)]
 }

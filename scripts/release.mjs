@@ -1,5 +1,5 @@
 // Packs a release into release/: a package for each platform's binary, and the main package, which has no binary and
-// names them as optional dependencies. Run it after `npm run prepare`, with every binary in the checkout's root.
+// names them as optional dependencies. Every binary must be in the checkout's root, built with --to-ship.
 // Usage: node scripts/release.mjs [--out <folder>] [platform ...]    (default: all of platforms.mjs)
 
 import { cpSync, existsSync, mkdirSync } from 'node:fs'

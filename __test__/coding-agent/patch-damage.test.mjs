@@ -1,8 +1,7 @@
 // A damaged patch is refused with nothing written, or gives the intended files. `bench/edits` does the same at length.
 
 import assert from 'node:assert/strict'
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { spawnSync } from 'node:child_process'
 import { test } from 'node:test'
 import { applyPatch } from '@pi/natives/coding-agent'
 import { DAMAGES, damaged } from '../../bench/edits/damage.mjs'
@@ -59,8 +58,10 @@ test('damaged patches of generated changes', async () => {
   for (const commit of commitsOf(generatedHistory(random, 30), 30)) await assertNoWrongContent(commit, random)
 })
 
-const skip = !existsSync(join(projectRoot, '.git')) && 'the project is not a git checkout'
+/** A fixed commit, so that the inputs do not change with each new one. */
+const upTo = '56e6e7b'
+const skip = spawnSync('git', ['cat-file', '-e', upTo], { cwd: projectRoot }).status !== 0 && 'needs the history'
 test("damaged patches of this project's commits", { skip }, async () => {
   const random = seededRandom(2)
-  for (const commit of commitsOf(projectRoot, 8)) await assertNoWrongContent(commit, random)
+  for (const commit of commitsOf(projectRoot, 8, { upTo })) await assertNoWrongContent(commit, random)
 })

@@ -21,11 +21,11 @@ const REGULAR_FILE = /^(?:100644|000000)$/
  * suits the large step from one release to the next, each edited file counts as a commit of its own.
  * @returns {Generator<{ id: string, files: FileChange[], gitDiff: string }>}
  */
-export function* commitsOf(repository, count, { fileByFile = false } = {}) {
+export function* commitsOf(repository, count, { fileByFile = false, upTo = 'HEAD' } = {}) {
   const git = (...args) =>
     execFileSync('git', ['--literal-pathspecs', ...args], { cwd: repository, maxBuffer: 2 ** 30 })
   let left = count
-  for (const id of git('rev-list', '--no-merges', 'HEAD').toString().trim().split('\n')) {
+  for (const id of git('rev-list', '--no-merges', upTo).toString().trim().split('\n')) {
     for (const files of (fileByFile ? eachEditedFile : firstFiles)(changedFiles(git, id))) {
       const paths = files.flatMap(({ from, to }) => [from, to]).filter(Boolean)
       yield { id, files, gitDiff: git('diff-tree', '-p', '-M', '--no-commit-id', id, '--', ...paths).toString() }

@@ -6,7 +6,7 @@
 
 use rustix::thread::{CpuSet, Pid, gettid, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
-use super::has_seccomp_filter;
+use super::seccomp::has_seccomp_filter;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ThreadId(Pid);

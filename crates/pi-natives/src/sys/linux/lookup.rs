@@ -10,7 +10,7 @@ use std::path::{Component, Path, PathBuf};
 use rustix::fs::{CWD, Mode, OFlags, ResolveFlags, openat2};
 use rustix::io::Errno;
 
-use super::has_seccomp_filter;
+use super::seccomp::has_seccomp_filter;
 use crate::sys::{OpenDir, keeps_stamps};
 
 /// A read that meets an I/O error returns the whole sectors before it, and leaves the error to the next read.

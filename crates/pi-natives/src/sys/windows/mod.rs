@@ -1,5 +1,6 @@
 //! Windows. Metadata is always asked of an open handle, because the copy in a directory's entries is updated late.
 
+mod errors;
 mod paths;
 
 use std::ffi::OsStr;
@@ -14,6 +15,8 @@ use windows_sys::Win32::Foundation as codes;
 use windows_sys::Win32::Storage::FileSystem as win;
 use windows_sys::Win32::System::SystemInformation::GetSystemTimeAsFileTime;
 
+use self::errors::as_node_reports;
+pub(crate) use self::errors::error_code;
 pub(crate) use self::paths::{absolute, canonicalize, read_link};
 use super::{Kind, Links, Meta, Stamp};
 
@@ -112,29 +115,6 @@ pub(crate) fn file_clock_ns() -> i64 {
     // SAFETY: the pointer is to a live `FILETIME`.
     unsafe { GetSystemTimeAsFileTime(&raw mut now) };
     nanoseconds(i64::from(now.dwHighDateTime) << 32 | i64::from(now.dwLowDateTime))
-}
-
-/// Node's code for an error that has no `ErrorKind` of its own.
-pub(crate) fn error_code(error: &io::Error) -> &'static str {
-    match windows_code(error) {
-        codes::ERROR_SHARING_VIOLATION | codes::ERROR_LOCK_VIOLATION | codes::ERROR_PIPE_BUSY => "EBUSY",
-        codes::ERROR_CANT_RESOLVE_FILENAME => "ELOOP",
-        codes::ERROR_TOO_MANY_OPEN_FILES => "EMFILE",
-        codes::ERROR_CANT_ACCESS_FILE => "EACCES",
-        _ => "EIO",
-    }
-}
-
-fn windows_code(error: &io::Error) -> u32 {
-    error.raw_os_error().unwrap_or(0) as u32
-}
-
-/// A name that no file can have, such as `a?b`, is one that is not there.
-fn as_node_reports(error: io::Error) -> io::Error {
-    match windows_code(&error) {
-        codes::ERROR_INVALID_NAME | codes::ERROR_BAD_PATHNAME => ErrorKind::NotFound.into(),
-        _ => error,
-    }
 }
 
 /// Opens a file or directory. Other programs may still write, rename and delete it.

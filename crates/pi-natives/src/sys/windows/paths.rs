@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Component, Path, PathBuf, Prefix};
 use std::{env, fs};
 
-use super::as_node_reports;
+use super::errors::as_node_reports;
 
 #[derive(Clone, Copy)]
 enum Spelling {
