@@ -4,7 +4,7 @@ import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { before, describe, test } from 'node:test'
+import { describe, test } from 'node:test'
 import { Client } from '@modelcontextprotocol/client'
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio'
 import { Client as ClientV1 } from '@modelcontextprotocol/sdk/client/index.js'
@@ -33,12 +33,10 @@ const CLIENTS = {
 }
 
 let env
-before(() => {
-  if (!nodeOnly.skip) env = installGlobally()
-})
 
 /** Starts a command line in `tree`, and closes it when the test ends. */
 async function connect(context, { create, Transport, callTool }, tree, [command, ...args]) {
+  env ??= installGlobally()
   const client = create()
   await client.connect(new Transport({ command, args, env, cwd: tree.root, stderr: 'ignore' }))
   context.after(() => client.close())

@@ -57,6 +57,18 @@ describe('roots and invalidation', windowsOnly, () => {
     }
   }
 
+  test('a long or reserved path, however it is spelled, expires the root above it', async () => {
+    for (const path of [`${LONG}/new.txt`, 'aux/dot./new.txt', 'con/nul.txt']) {
+      for (const spell of Object.values(SPELLINGS)) {
+        const tree = makeTree()
+        resetCache()
+        await cachedFiles(tree.root)
+        await withCwd(tree.root, () => invalidateFsScanCache(spell(tree.write(path).path(path))))
+        assert.deepEqual(pathsOf(await cachedFiles(tree.root)), [path])
+      }
+    }
+  })
+
   test("a relative path may have a drive letter, backward slashes and '..'", async () => {
     const tree = makeTree(['src/lib/a.txt'])
     await withCwd(tree.root, async () => {

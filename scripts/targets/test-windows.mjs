@@ -3,11 +3,11 @@
 
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, openSync, symlinkSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { mkdirSync, openSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
 import { readJson, root, run, scratchFolder } from '../run.mjs'
 import { NODE_VERSION, PRELOAD } from './emulator.mjs'
-import { needDebianPackages, needNpmPackage, outputOf } from './install.mjs'
+import { needDebianPackages, needNpmPackage } from './install.mjs'
 import { buildForEmulator, WINDOWS } from './toolchain.mjs'
 
 const windowsPath = (path) => `Z:${path.replaceAll('/', '\\')}`
@@ -17,7 +17,7 @@ const source = (name) => join(import.meta.dirname, 'wine', name)
  * Makes Wine's imitation of Windows 10, with the programs that the tests need. It is kept out of the checkout, since it
  * holds a link to the root of the file system, which a linter or an editor would follow.
  */
-function prepareWine(node) {
+function prepareWine() {
   const prefix = scratchFolder()
   // Without the overrides, Wine would offer to download .NET and a browser engine.
   const env = { ...process.env, WINEPREFIX: prefix, WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=' }
@@ -28,9 +28,6 @@ function prepareWine(node) {
   const compile = (name, out, flag) => run('x86_64-w64-mingw32-gcc', [flag, source(name), '-o', join(system, out)])
   compile('bcryptprimitives.c', 'bcryptprimitives.dll', '-shared')
   compile('git.c', 'git.exe', '-municode')
-  const npm = join(outputOf('npm', 'root', '--global'), 'npm', 'bin', 'npm-cli.js')
-  writeFileSync(join(system, 'npm.cmd'), `@node "${windowsPath(process.env.npm_execpath ?? npm)}" %*\r\n`)
-  env.WINEPATH = windowsPath(dirname(node))
   process.prependListener('exit', () => spawnSync('wineserver', ['--kill'], { env }))
   return env
 }
@@ -60,7 +57,7 @@ const { version } = readJson(root, 'node_modules', '@vscode', 'ripgrep', 'packag
 const ripgrep = needNpmPackage('@vscode/ripgrep-win32-x64', version)
 
 process.exitCode = await runUnderWine([node, 'scripts/test.mjs', '--node-only', ...process.argv.slice(2)], {
-  ...prepareWine(node),
+  ...prepareWine(),
   NODE_OPTIONS: `--require ${JSON.stringify(windowsPath(PRELOAD))}`,
   NODE_PATH: windowsPath(join(ripgrep, '..', '..')),
   PI_EMULATOR: 'wine',
