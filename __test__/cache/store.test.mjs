@@ -143,3 +143,22 @@ for (const git of [true, false]) {
     assert.equal(await listedBy([['fuzzyFind', { path: tree.path('src'), query: 'new' }]]), 1)
   })
 }
+
+for (const freshness of ['ttl', 'live']) {
+  test(`an evicted large listing is a miss, and shows what changed meanwhile, under '${freshness}'`, async () => {
+    const tree = makeTree(numbered(1200, (n) => `src/${n % 100}/${n}.txt`))
+    const search = (options) => outcomeOf('grep', { pattern: 'hit', path: tree.root, cache: true, ...options })
+    await letStampsAge()
+    resetCache({ freshness, maxEntries: 1 })
+    await search()
+    for (const [round, options] of [{}, { paths: ['src'] }, {}].entries()) {
+      await search({ path: tree.path('src/1') })
+      tree.add({ [`src/${round}/new.txt`]: 'hit', [`src/7/${round}07.txt`]: 'hit', '.ignore': `src/${round - 1}/` })
+      const { result, hits, misses } = await measure(() => search(options))
+      assert.deepEqual({ hits, misses, entries: fsScanCacheStats().entries }, { hits: 0, misses: 1, entries: 1 })
+      assert.deepEqual(result, await search({ ...options, cache: false }))
+    }
+    invalidateFsScanCache()
+    assert.equal(fsScanCacheStats().bytes, 0)
+  })
+}

@@ -28,6 +28,9 @@ impl ScanCache {
         }
         let (room, used) = (policy.max_bytes - listing_bytes, || self.other_bytes());
         // The cheapest to make again goes first, but directories may not push the signatures out of half of the room.
+        if used() > room {
+            self.evicted.clear();
+        }
         self.texts.evict(room, used);
         self.directories.dirs.evict(room, || used().min(self.directories.dirs.bytes() * 2));
         self.signatures.evict(room, used);
@@ -52,6 +55,9 @@ impl ScanCache {
         {
             total -= bytes;
             self.counters.evictions.add(self.slots.remove(&slot.key).is_some().into());
+            if let Some(listing) = slot.listing().filter(|_| policy.max_entries > 0) {
+                self.evicted.keep(&slot.key, listing);
+            }
             if policy.freshness == Freshness::Live {
                 self.release_watches(&slot);
             }
@@ -64,6 +70,7 @@ impl ScanCache {
         let remaining: Vec<_> = self.slots.iter().map(|slot| Arc::clone(&slot)).collect();
         let is_wanted = |path: &Path| remaining.iter().any(|slot| path.starts_with(slot.project()));
         if !is_wanted(evicted.project()) {
+            self.evicted.clear();
             self.directories.unwatch_unless(is_wanted);
         }
     }
@@ -75,6 +82,7 @@ impl ScanCache {
     }
 
     fn other_bytes(&self) -> usize {
-        self.directories.dirs.bytes() + self.texts.bytes() + self.signatures.bytes() + self.memos.bytes()
+        let of_files = self.texts.bytes() + self.signatures.bytes() + self.memos.bytes();
+        self.evicted.bytes() + self.directories.dirs.bytes() + of_files
     }
 }

@@ -10,6 +10,7 @@ use dashmap::DashMap;
 use parking_lot::{Mutex, RwLock};
 
 use super::disk::{Name, Tier};
+use super::evicted::Evicted;
 use super::expiries::{Expiries, Time};
 use super::policy::{Freshness, Policy};
 use super::signed_dir::SignedDir;
@@ -29,6 +30,7 @@ pub struct ScanCache {
     pub(super) clock: Box<dyn Fn() -> Instant + Send + Sync>,
     tickets: AtomicU64,
     pub(super) slots: DashMap<ListingKey, Arc<Slot>>,
+    pub(super) evicted: Evicted,
     pub(super) directories: DirStore,
     /// By canonical directory.
     pub(super) signatures: Lru<OsString, SignedDir>,
@@ -56,6 +58,7 @@ impl ScanCache {
             clock: Box::new(clock),
             tickets: AtomicU64::new(1),
             slots: DashMap::new(),
+            evicted: Evicted::default(),
             directories: DirStore::default(),
             signatures: Lru::default(),
             texts: Lru::default(),
@@ -89,6 +92,7 @@ impl ScanCache {
         };
         if before.freshness == Freshness::Live && after.freshness != Freshness::Live {
             self.slots.clear();
+            self.evicted.clear();
             self.directories.unwatch_unless(|_| false);
         }
         self.fit();
@@ -114,6 +118,7 @@ impl ScanCache {
     pub fn invalidate_all(&self) {
         self.counters.invalidations.add(1);
         self.slots.clear();
+        self.evicted.clear();
         self.directories.dirs.clear();
         self.texts.clear();
         self.signatures.clear();

@@ -6,6 +6,7 @@
 mod budget;
 mod cache;
 mod disk;
+mod evicted;
 mod expiries;
 mod memos;
 mod persistence;

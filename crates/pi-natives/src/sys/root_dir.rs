@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::{Links, LocalFile, LocalMount, Meta, OpenDir};
 
 /// For more names than this, opening their directory costs less than resolving its path for each.
-const MAX_LOOKUPS_BY_PATH: usize = 3;
+const MAX_LOOKUPS_BY_PATH: usize = 8;
 /// With any name added, such a path is within the limit of every system.
 const SHORT_PATH_BYTES: usize = 512;
 
@@ -23,6 +23,12 @@ pub(crate) struct RootDir<'a> {
 impl<'a> RootDir<'a> {
     pub fn new(location: &'a Path) -> Self {
         Self { location: location.to_str(), handle: OnceLock::new(), mount: OnceLock::new() }
+    }
+
+    /// The nearest directory above both, as a root for many lookups between them. Their paths are then shorter, and the
+    /// thread shares no descriptor, whose reference count the kernel would pass from core to core.
+    pub fn above(first: &'a Path, last: &Path) -> Self {
+        Self::new(first.ancestors().skip(1).find(|dir| last.starts_with(dir)).unwrap_or(first))
     }
 
     pub fn stat(&self, location: &Path) -> io::Result<Meta> {

@@ -1,6 +1,7 @@
 //! The unit of a grep's work: some files that the filters select, in path order.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::file_types::TypeFilter;
@@ -54,6 +55,12 @@ impl Batch {
         if self.files.len() > start {
             self.groups.push(Group::Files(Arc::clone(dir), start..self.files.len()));
         }
+    }
+
+    /// Where its first and its last directory are, if it has several.
+    pub fn bounds(&self) -> Option<(&Path, &Path)> {
+        let [Group::Files(first, _), .., Group::Files(last, _)] = &self.groups[..] else { return None };
+        Some((first.location(), last.location()))
     }
 
     pub fn append(&mut self, mut next: Self) {

@@ -24,6 +24,12 @@ pub(super) enum Known {
     RuledOut,
 }
 
+impl Known {
+    pub fn needs_lookup(self) -> bool {
+        matches!(self, Self::Nothing | Self::MayMatch)
+    }
+}
+
 /// Where a file's signature lies, or else what is known of the file.
 type Slot = Result<Extent, Known>;
 

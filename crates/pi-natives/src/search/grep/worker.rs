@@ -32,6 +32,8 @@ const MIN_BATCH: usize = 8;
 const MAX_BATCH: usize = 512;
 /// The number of files read that a batch's size aims at, between those bounds.
 const READS_PER_BATCH: usize = 32;
+/// From this many files on, a batch gains by opening a directory near them.
+const LOOKUPS_FOR_OWN_ROOT: usize = 64;
 
 /// What all threads of one search share.
 pub(super) struct Shared<'a> {
@@ -139,9 +141,14 @@ impl<'a> Worker<'a> {
         let Batch { groups, files } = &task.batch;
         let known = self.shared.cached.as_ref().and_then(|cached| cached.test_in_bulk(task));
         let known = known.unwrap_or_else(|| vec![Known::Nothing; files.len()]);
+        let lookups = known.iter().filter(|known| known.needs_lookup()).count();
+        let nearer = task.batch.bounds().filter(|_| lookups >= LOOKUPS_FOR_OWN_ROOT).map(|(a, b)| RootDir::above(a, b));
+        let root = nearer.as_ref().unwrap_or(&self.shared.root);
         for group in groups {
             match group {
-                Group::Files(dir, at) => self.search_files(dir, &files[at.clone()], &known[at.clone()], &hand_over),
+                Group::Files(dir, at) => {
+                    self.search_files(root, dir, &files[at.clone()], &known[at.clone()], &hand_over)
+                }
                 Group::Skipped(reason, path) => self.findings.push(path.clone(), Outcome::Skipped(*reason)),
             }
             if self.findings.error.is_some() {
@@ -156,9 +163,16 @@ impl<'a> Worker<'a> {
     }
 
     /// It reads nothing of `dir` for the files that are known not to match.
-    fn search_files(&mut self, dir: &Arc<Dir>, files: &[File], known: &[Known], hand_over: &impl Fn(Findings)) {
-        let Shared { request, cached, root, .. } = self.shared;
-        let lookups = || known.iter().filter(|known| matches!(known, Known::Nothing | Known::MayMatch)).count();
+    fn search_files(
+        &mut self,
+        root: &RootDir,
+        dir: &Arc<Dir>,
+        files: &[File],
+        known: &[Known],
+        hand_over: &impl Fn(Findings),
+    ) {
+        let Shared { request, cached, .. } = self.shared;
+        let lookups = || known.iter().filter(|known| known.needs_lookup()).count();
         let handle = LazyCell::new(|| root.for_lookups(dir.location(), lookups()));
         let version = LazyCell::new(|| cached.as_ref().and_then(|cached| cached.version(dir)));
         // This stays `None` unless a file must be looked up by its name.

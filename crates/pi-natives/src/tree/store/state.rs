@@ -20,14 +20,18 @@ const NO_PARENT: u64 = 0;
 /// What one call needs to compare directories with the disk.
 pub(crate) struct Probe<'a> {
     pub root: RootDir<'a>,
-    pub devices: Devices,
+    pub devices: Arc<Devices>,
     /// `None` unless the freshness is `'live'`.
     pub watcher: Option<&'a Arc<Watcher>>,
 }
 
 impl<'a> Probe<'a> {
     pub fn new(root: &'a Path, watcher: Option<&'a Arc<Watcher>>) -> Self {
-        Self { root: RootDir::new(root), devices: Devices::default(), watcher }
+        Self { root: RootDir::new(root), devices: Arc::default(), watcher }
+    }
+
+    pub fn with_root(&self, root: RootDir<'a>) -> Self {
+        Self { root, devices: Arc::clone(&self.devices), watcher: self.watcher }
     }
 }
 

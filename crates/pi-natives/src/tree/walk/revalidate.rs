@@ -11,6 +11,7 @@ use super::check::{is_current, is_current_by_watch};
 use super::plan::Plan;
 use super::position::Position;
 use super::related::{Related, common_subtrees};
+use crate::sys::RootDir;
 use crate::tree::listing::{Listing, Node};
 use crate::tree::store::Probe;
 use crate::util::error::Result;
@@ -121,8 +122,14 @@ fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reach
 
 /// The suspects that have changed. Some are missing if the call was cancelled.
 fn check_suspects(plan: Plan, probe: &Probe, nodes: &[Reached], suspects: &[usize]) -> Vec<usize> {
-    let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, probe, &nodes[index].0.dir);
-    let changed_in = |chunk: &[usize]| chunk.iter().copied().filter(has_changed).collect::<Vec<_>>();
+    let changed_in = |chunk: &[usize]| {
+        let location = |at: usize| nodes[chunk[at]].0.dir.location();
+        let is_full = chunk.len() == DIRS_PER_TASK;
+        let nearer = is_full.then(|| probe.with_root(RootDir::above(location(0), location(DIRS_PER_TASK - 1))));
+        let probe = nearer.as_ref().unwrap_or(probe);
+        let has_changed = |&index: &usize| !(plan.is_cancelled)() && !is_current(plan, probe, &nodes[index].0.dir);
+        chunk.iter().copied().filter(has_changed).collect::<Vec<_>>()
+    };
     pool::map_chunks(suspects, DIRS_PER_TASK, changed_in).concat()
 }
 
