@@ -147,7 +147,7 @@ impl<'a> Worker<'a> {
         for group in groups {
             match group {
                 Group::Files(dir, at) => {
-                    self.search_files(root, dir, &files[at.clone()], &known[at.clone()], &hand_over)
+                    self.search_files(root, dir, &files[at.clone()], &known[at.clone()], &hand_over);
                 }
                 Group::Skipped(reason, path) => self.findings.push(path.clone(), Outcome::Skipped(*reason)),
             }
