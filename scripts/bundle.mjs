@@ -9,8 +9,9 @@ const NATIVES = 'natives/src/index'
 const CODING_AGENT = 'coding-agent/src/index'
 /** Both `@pi/natives` and `@pi/natives/coding-agent` export these functions, so they must exist only once. */
 const INVALIDATION = 'coding-agent/src/tools/fs-cache-invalidation'
+const COMPLETION = 'coding-agent/src/completion'
 const MCP = 'mcp/src/index'
-const ENTRY_POINTS = [NATIVES, INVALIDATION, CODING_AGENT, MCP, 'pi/src/index', 'cli/src/main']
+const ENTRY_POINTS = [NATIVES, INVALIDATION, CODING_AGENT, COMPLETION, MCP, 'pi/src/index', 'cli/src/main']
 /** No program imports these packages, so they ship as bundles alone, without their types and separate modules. */
 const PRIVATE_PACKAGES = ['cli', 'mcp']
 
@@ -21,6 +22,7 @@ const output = (entry) => join(root, 'dist', `${entry}.js`)
 const PACKAGES = new Map([
   ['@pi/natives', output(NATIVES)],
   ['@pi/natives/coding-agent', output(CODING_AGENT)],
+  ['@pi/natives/completion', output(COMPLETION)],
   ['@pi/natives/mcp', output(MCP)],
   ['@pi/natives/package.json', join(root, 'package.json')],
 ])

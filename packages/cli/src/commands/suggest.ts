@@ -1,5 +1,4 @@
-import { configureFsScanCache, flushFsScanCache } from '@pi/natives'
-import { createToolkit } from '@pi/natives/coding-agent'
+import { configureFsScanCache, flushFsScanCache, fuzzyFind } from '@pi/natives'
 import { type Command, Exit, type Flags, UsageError } from '../command.js'
 import { useDiskCache } from '../disk-cache.js'
 import { readInput } from '../input.js'
@@ -7,6 +6,8 @@ import { Output } from '../output.js'
 
 /** Claude Code shows no more than this. */
 const MAX_SUGGESTIONS = 15
+/** The options with which the toolkit lists a project. */
+const TOOLKIT_SCOPE = { cache: true, hidden: true, tracked: true, followLinks: false }
 
 export const command: Command<never> = {
   summary:
@@ -22,10 +23,13 @@ async function run(flags: Flags<never>): Promise<Exit> {
   if (flags.positionals.length > 0) throw new UsageError('suggest takes no arguments; the query goes to standard input')
   const query = parseQuery(await readInput())
   useDiskCache()
-  // The toolkit would choose 'live', but watches are of no use to a process that makes one search.
-  configureFsScanCache({ freshness: 'ttl' })
-  const toolkit = createToolkit({ cwd: process.env.CLAUDE_PROJECT_DIR || process.cwd() })
-  const matches = await toolkit.completeFileMention(query, { limit: MAX_SUGGESTIONS }).catch((error) => {
+  // This process is too short-lived to need watches, or a second check of the listing.
+  configureFsScanCache({ freshness: 'ttl', ttlMs: 60_000 })
+  const cwd = process.env.CLAUDE_PROJECT_DIR || process.cwd()
+  // The listing is loaded and checked while the code of completion loads. That will meet any error again.
+  fuzzyFind({ ...TOOLKIT_SCOPE, path: cwd, query, maxResults: 1 }).catch(() => {})
+  const { completeOnce } = require('@pi/natives/completion') as typeof import('@pi/natives/completion')
+  const matches = await completeOnce(query, { cwd, limit: MAX_SUGGESTIONS }).catch((error) => {
     if (error.code !== 'ERR_OUTSIDE_WORKSPACE') throw error
     return []
   })

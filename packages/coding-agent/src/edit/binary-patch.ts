@@ -1,7 +1,6 @@
 /** Git's binary patches: what `git diff --binary` prints for an image, or for text in UTF-16. */
 
-import { createHash } from 'node:crypto'
-import { inflateSync } from 'node:zlib'
+import { crypto, zlib } from '../builtins.js'
 import { failure } from '../errors.js'
 import { MOST_BYTES } from '../workspace/read.js'
 
@@ -26,7 +25,7 @@ export function applyBinaryPatch(old: Buffer, { oldId, newId, data }: BinaryPatc
   }
   if (!data) return Buffer.alloc(0)
   try {
-    const inflated = inflateSync(Buffer.concat(data.lines.map(decodeLine)), { maxOutputLength: MOST_BYTES })
+    const inflated = zlib().inflateSync(Buffer.concat(data.lines.map(decodeLine)), { maxOutputLength: MOST_BYTES })
     const result = data.isDelta ? applyDelta(old, inflated) : inflated
     if (!hasId(result, newId)) throw new Error('wrong checksum')
     return result
@@ -39,7 +38,7 @@ export function applyBinaryPatch(old: Buffer, { oldId, newId, data }: BinaryPatc
 /** Whether git would give these bytes this name, in either of its hashes. */
 export function hasId(bytes: Buffer, id: string): boolean {
   if (/^0+$/.test(id)) return bytes.length === 0
-  const idBy = (hash: string) => createHash(hash).update(`blob ${bytes.length}\0`).update(bytes).digest('hex')
+  const idBy = (hash: string) => crypto().createHash(hash).update(`blob ${bytes.length}\0`).update(bytes).digest('hex')
   return (id.length <= SHA1_DIGITS && idBy('sha1').startsWith(id)) || idBy('sha256').startsWith(id)
 }
 

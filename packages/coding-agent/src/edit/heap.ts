@@ -1,6 +1,6 @@
 /** Running out of heap aborts the process, so an edit checks that there is room before it splits a text into lines. */
 
-import { getHeapStatistics } from 'node:v8'
+import { v8 } from '../builtins.js'
 import { failure } from '../errors.js'
 
 /** A line's object and string, and its share of the arrays and indexes that place a hunk. */
@@ -17,7 +17,8 @@ export function expectRoomForLines(text: string, name: string): void {
   let lines = 1
   for (let at = text.indexOf(lineEnd); at >= 0; at = text.indexOf(lineEnd, at + 1)) lines++
   const needed = lines * BYTES_PER_LINE + text.length * BYTES_PER_CHARACTER
-  if (needed < LEAST_CHECKED_BYTES || needed < getHeapStatistics().total_available_size - YOUNG_GENERATION_BYTES) return
+  if (needed < LEAST_CHECKED_BYTES || needed < v8().getHeapStatistics().total_available_size - YOUNG_GENERATION_BYTES)
+    return
   const message =
     `The JavaScript heap has no room to compare the ${lines} lines of ${name}. ` +
     'An exact replacement needs less. No file was changed.'

@@ -1,8 +1,8 @@
 /** What one conversation has read and written: enough to notice a change that it has not seen. */
 
-import { createHash } from 'node:crypto'
 import { readFile, stat } from 'node:fs/promises'
 import { join } from 'node:path'
+import { crypto } from '../builtins.js'
 import { hasCode, ifMissing } from '../errors.js'
 import { pathWithin } from './paths.js'
 
@@ -74,5 +74,5 @@ async function fingerprint(real: string): Promise<string | undefined> {
 }
 
 function hash(bytes: Uint8Array): string {
-  return createHash('sha256').update(bytes).digest('base64')
+  return crypto().createHash('sha256').update(bytes).digest('base64')
 }

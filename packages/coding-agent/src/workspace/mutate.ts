@@ -3,10 +3,10 @@
  * files or none, and invalidates the scan cache.
  */
 
-import { randomUUID } from 'node:crypto'
 import { constants, type Stats } from 'node:fs'
 import * as fs from 'node:fs/promises'
 import { dirname, join } from 'node:path'
+import { crypto } from '../builtins.js'
 import { failure, hasCode, ifMissing } from '../errors.js'
 import type { WorkspaceOptions } from '../options.js'
 import {
@@ -218,7 +218,7 @@ function unlink(path: string): Promise<void> {
 
 /** A temporary name in the same folder, since a rename is atomic only within one file system. */
 function hiddenSibling(path: string): string {
-  return join(dirname(path), `.pi-${randomUUID()}.tmp`)
+  return join(dirname(path), `.pi-${crypto().randomUUID()}.tmp`)
 }
 
 async function takeAttributes(file: fs.FileHandle, like: Stats, executable: boolean | undefined): Promise<void> {
