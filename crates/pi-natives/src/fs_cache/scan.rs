@@ -9,7 +9,7 @@ use super::slot::{Checked, Leader, Slot, Turn};
 use crate::filter::ignore::GitEnv;
 use crate::tree::listing::{Listing, ListingKey, ScanKey};
 use crate::tree::store::Backing;
-use crate::tree::walk::{self, Plan, Related};
+use crate::tree::walk::{self, Plan, Related, Start};
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 
@@ -46,7 +46,7 @@ impl ScanCache {
             return self.obtain(key, env, None, cancel);
         }
         self.expire(key);
-        let listing = walk::scan(self.uncached_plan(key, env, &|| cancel.is_cancelled()), None, &[])?;
+        let listing = walk::scan(self.uncached_plan(key, env, &|| cancel.is_cancelled()), &Start::Related(Vec::new()))?;
         Ok(Scan { listing, age: Duration::ZERO })
     }
 
@@ -112,6 +112,16 @@ impl ScanCache {
         known.unwrap_or_else(|| Arc::clone(&self.slots.entry(key.clone()).or_insert_with(new)))
     }
 
+    fn listing_with_other_flags(&self, key: &ListingKey, env: &GitEnv) -> Option<Arc<Listing>> {
+        let is_same_tree = |other: &ListingKey| {
+            (other.paths.is_none() && key.paths.is_none())
+                && (&other.root, other.gitignore, other.detail, &other.ignore)
+                    == (&key.root, key.gitignore, key.detail, &key.ignore)
+        };
+        let mut listings = self.slots.iter().filter(|slot| is_same_tree(&slot.key)).filter_map(|slot| slot.listing());
+        listings.find(|listing| listing.inherited.env == *env)
+    }
+
     fn related_listings(&self, key: &ListingKey, env: &GitEnv) -> Vec<Related> {
         let is_related = |other: &ListingKey| other.scan == key.scan && other.ignore == key.ignore;
         let slots = self.slots.iter().filter(|slot| is_related(&slot.key));
@@ -138,8 +148,9 @@ impl ScanCache {
         let backing = shards.as_ref().map(|shards| shards as &dyn Backing);
         let plan =
             Plan { store: Some(&self.directories), backing, watcher, ..self.uncached_plan(key, env, &is_cancelled) };
-        let related = if previous.is_none() { self.related_listings(key, env) } else { Vec::new() };
-        let listing = walk::scan(plan, previous.as_ref(), &related);
+        let previous = previous.filter(|previous| previous.inherited.env == *env).map(Start::Previous);
+        let start = previous.or_else(|| self.listing_with_other_flags(key, env).map(Start::OtherFlags));
+        let listing = walk::scan(plan, &start.unwrap_or_else(|| Start::Related(self.related_listings(key, env))));
         if let (Some(tier), Ok(listing)) = (&tier, &listing) {
             tier.save_listing(key, listing);
         }

@@ -1,5 +1,7 @@
 //! The prefilter: a 64-bit mask of the characters in each name, by which most names are rejected without being read.
 
+use std::sync::LazyLock;
+
 use super::folded::{fold, fold_ascii};
 use crate::tree::entries::{Entry, FileType};
 use crate::tree::listing::Dir;
@@ -20,8 +22,14 @@ pub(super) fn mask_of(chars: impl IntoIterator<Item = char>) -> u64 {
     chars.into_iter().fold(0, |mask, c| mask | bit_of(c))
 }
 
+/// The bit of each ASCII byte, once it is folded. Any other byte sets all bits.
+static BYTE_BITS: LazyLock<[u64; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte| if byte < 128 { bit_of(fold_ascii(byte as u8)) } else { u64::MAX }));
+
 fn mask_of_text(text: &str) -> u64 {
-    if text.is_ascii() { mask_of(text.bytes().map(fold_ascii)) } else { mask_of(fold(text)) }
+    let bits = &*BYTE_BITS;
+    let mask = text.bytes().fold(0, |mask, byte| mask | bits[usize::from(byte)]);
+    if mask == u64::MAX { mask_of(fold(text)) } else { mask }
 }
 
 pub(super) fn is_directory(entry: Entry) -> bool {

@@ -16,6 +16,8 @@ pub(crate) struct Inputs {
     pub is_entry_point: bool,
     /// The directory was not listed, since it only lies on the way to what `paths` names.
     pub is_on_the_way: bool,
+    /// It is known to hold no hidden name, link or `node_modules`, so the flags about those make no difference to it.
+    pub suits_any_flags: bool,
     /// The link that the walk followed to get here.
     pub via: Option<PathBuf>,
     pub markers: Markers,

@@ -17,4 +17,4 @@ mod visit;
 
 pub(crate) use self::plan::Plan;
 pub(crate) use self::related::Related;
-pub(crate) use self::run::{Walk, scan};
+pub(crate) use self::run::{Start, Walk, scan};

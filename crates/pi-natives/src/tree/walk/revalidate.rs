@@ -46,6 +46,17 @@ impl Changes {
         Ok(changes)
     }
 
+    /// For a listing of the same tree under other flags. Most directories look the same under all of them.
+    pub fn for_other_flags(plan: Plan, probe: &Probe, listing: &Listing) -> Result<Self> {
+        let mut changes = Self::default();
+        changes.find(plan, probe, &listing.root, listing)?;
+        let nodes = reach(&listing.root, |_| true);
+        for index in (0..nodes.len()).filter(|&index| index == 0 || !nodes[index].0.dir.inputs.suits_any_flags) {
+            changes.mark_with_ancestors(&nodes, index);
+        }
+        Ok(changes)
+    }
+
     pub fn in_related(plan: Plan, probe: &Probe, related: &[Related]) -> Result<Self> {
         let mut changes = Self::default();
         for (node, listing) in common_subtrees(plan.key.paths.as_deref(), related) {
@@ -85,15 +96,18 @@ impl Changes {
             mark_watched(&nodes);
         }
         for index in changed {
-            let (node, mut parent) = nodes[index];
-            self.mark(node, Change::Here);
-            while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| self.of(node).is_none())
-            {
-                self.mark(node, Change::Below);
-                parent = above;
-            }
+            self.mark_with_ancestors(&nodes, index);
         }
         Ok(())
+    }
+
+    fn mark_with_ancestors(&mut self, nodes: &[Reached], index: usize) {
+        let (node, mut parent) = nodes[index];
+        self.mark(node, Change::Here);
+        while let Some((node, above)) = parent.map(|index| nodes[index]).filter(|(node, _)| self.of(node).is_none()) {
+            self.mark(node, Change::Below);
+            parent = above;
+        }
     }
 }
 
@@ -107,17 +121,21 @@ fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reach
         let is_under = |changed: &PathBuf| bytes(changed).starts_with(bytes(node.dir.location()));
         node.is_watched.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
     };
+    let nodes = reach(top, |node| !is_undisturbed(node));
+    let is_suspect = |&index: &usize| plan.watcher.is_none() || !is_current_by_watch(&nodes[index].0.dir);
+    let suspects = (0..nodes.len()).filter(is_suspect).collect();
+    (nodes, suspects)
+}
+
+/// `top` and the nodes under it, parents first, without the subtrees that `enters` refuses.
+fn reach(top: &Node, enters: impl Fn(&Node) -> bool) -> Vec<Reached<'_>> {
     let mut nodes = vec![(top, None)];
-    let mut suspects = Vec::new();
     let mut next = 0;
     while let Some(&(node, _)) = nodes.get(next) {
-        nodes.extend(node.children().filter(|child| !is_undisturbed(child)).map(|child| (&**child, Some(next))));
-        if plan.watcher.is_none() || !is_current_by_watch(&node.dir) {
-            suspects.push(next);
-        }
+        nodes.extend(node.children().filter(|child| enters(child)).map(|child| (&**child, Some(next))));
         next += 1;
     }
-    (nodes, suspects)
+    nodes
 }
 
 /// The suspects that have changed. Some are missing if the call was cancelled.

@@ -20,16 +20,25 @@ use crate::util::error::Result;
 /// How many directories a lazy walk lists at first. It doubles each time that more are needed.
 const FIRST_STEP: usize = 4;
 
-/// Lists a whole tree. With `previous`, it visits only what has changed, and returns `previous` itself if nothing has.
-/// Without it, the walk takes what it can from the `related` listings.
-pub(crate) fn scan(plan: Plan, previous: Option<&Arc<Listing>>, related: &[Related]) -> Result<Arc<Listing>> {
+/// The listings from which a scan takes over all that is still right. They were made with the plan's git variables.
+pub(crate) enum Start {
+    /// An earlier listing of the same key. The scan returns this very one if nothing has changed.
+    Previous(Arc<Listing>),
+    /// A listing that differs only in its flags for hidden names, links and `node_modules`.
+    OtherFlags(Arc<Listing>),
+    /// Any number of listings that differ only in `paths`.
+    Related(Vec<Related>),
+}
+
+/// Lists a whole tree.
+pub(crate) fn scan(plan: Plan, start: &Start) -> Result<Arc<Listing>> {
     plan.check_cancelled()?;
     let last_version = plan.watcher.map(|watcher| watcher.last_version());
     let probe = Probe::new(&plan.key.root, plan.watcher);
-    let previous = previous.filter(|previous| previous.inherited.env == *plan.env);
-    let changes = match previous {
-        Some(previous) => Changes::in_listing(plan, &probe, previous)?,
-        None => Changes::in_related(plan, &probe, related)?,
+    let (changes, previous) = match start {
+        Start::Previous(listing) => (Changes::in_listing(plan, &probe, listing)?, Some(listing)),
+        Start::OtherFlags(listing) => (Changes::for_other_flags(plan, &probe, listing)?, Some(listing)),
+        Start::Related(related) => (Changes::in_related(plan, &probe, related)?, None),
     };
     let listing = match previous {
         Some(previous) if changes.is_empty() => Arc::clone(previous),
