@@ -78,5 +78,8 @@ test('bad input, or a missing project, is an error that says what is wrong', () 
     assert.deepEqual([status, stdout], [2, ''])
     assert.match(stderr, /needs JSON such as/)
   }
-  assert.match(run(tree, '{"query": ""}', { CLAUDE_PROJECT_DIR: tree.path('gone') }).stderr, /no such file or directory.*gone/)
+  assert.match(
+    run(tree, '{"query": ""}', { CLAUDE_PROJECT_DIR: tree.path('gone') }).stderr,
+    /no such file or directory.*gone/,
+  )
 })
