@@ -96,15 +96,17 @@ test('a row that is kept costs about its own size', nodeOnly, async () => {
       ]
       for (const rows of lists) kept.push(...rows.filter((_, index) => index % 100 === 50))
     }
-    const used = () => {
+    const used = async () => {
+      // Until the next turn of the event loop, the last call's frames may still hold its whole result.
+      await new Promise((resolve) => setTimeout(resolve, 10))
       globalThis.gc()
       const { heapUsed, external } = process.memoryUsage()
       return heapUsed + external
     }
     await keepSomeRows()
-    const before = used()
+    const before = await used()
     for (let round = 0; round < 5; round++) await keepSomeRows()
-    return { grown: used() - before, text: JSON.stringify(kept).length }
+    return { grown: (await used()) - before, text: JSON.stringify(kept).length }
   }
   const { grown, text } = await inNewProcess(keep, longNames.root, { flags: ['--expose-gc'] })
   assert.ok(grown < 3 * text, `${text} bytes of rows keep ${grown} bytes alive`)
