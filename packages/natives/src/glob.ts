@@ -52,7 +52,7 @@ export async function glob(options: GlobOptions, onMatch?: OnMatch<GlobMatch> | 
   const call = new Call(options)
   return traced('glob', request.scope.path, async () => {
     const reader = await call.run(addon().glob, request)
-    const matches = await call.rows(reader, request.sortByMtime ? readDatedMatch : readMatch, onMatch)
+    const matches = await call.rows(reader, matchReader(reader.string(), request.sortByMtime), onMatch)
     return { matches, totalMatches: matches.length, ...readScopeResult(reader) }
   })
 }
@@ -62,15 +62,15 @@ export function escapeGlob(text: string): string {
   return addon().escapeGlob(check.string('text', text))
 }
 
-function readMatch(reader: Reader): GlobMatch {
-  return { path: reader.string(), fileType: reader.number() }
-}
-
-function readDatedMatch(reader: Reader): GlobMatch {
-  const match = readMatch(reader)
-  if (reader.flag()) {
-    match.mtime = reader.number()
-    if (match.fileType === FileType.File) match.size = reader.number()
+/** `fileTypes` has a character for each row, whose code is the row's type. */
+function matchReader(fileTypes: string, isDated: boolean): (reader: Reader) => GlobMatch {
+  let index = 0
+  return (reader) => {
+    const match: GlobMatch = { path: reader.string(), fileType: fileTypes.charCodeAt(index++) }
+    if (isDated && reader.flag()) {
+      match.mtime = reader.number()
+      if (match.fileType === FileType.File) match.size = reader.number()
+    }
+    return match
   }
-  return match
 }

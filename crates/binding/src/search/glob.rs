@@ -31,10 +31,11 @@ pub fn glob<'env>(env: &'env Env, request: GlobRequest, task: &Task) -> Pending<
     };
     QUICK.run(env, task, move |cache, cancel, out| {
         let result = pi_natives::glob(cache, &request.scope.into(), &options, cancel)?;
-        out.reserve(result.matches.path_bytes(), result.matches.len() * 2 + 8);
+        out.reserve(result.matches.path_bytes() + result.matches.len(), result.matches.len() + 8);
+        // One string crosses far quicker than a number for each row.
+        out.string(&result.matches.file_types().map(|it| char::from(FileType::from(it) as u8)).collect::<String>());
         out.list(result.matches.iter(), |out, row| {
             out.joined(row.folder, row.name);
-            out.count(FileType::from(row.file_type) as usize);
             if options.sort_by_mtime {
                 out.flag(row.detail.is_some());
             }

@@ -28,6 +28,8 @@ impl ScanCache {
         }
         let (room, used) = (policy.max_bytes - listing_bytes, || self.other_bytes());
         // The cheapest to make again goes first, but directories may not push the signatures out of half of the room.
+        self.copies.evict(self.room_for_copies(), || self.copies.bytes());
+        self.copies.evict(room, used);
         if used() > room {
             self.evicted.clear();
         }
@@ -82,7 +84,7 @@ impl ScanCache {
     }
 
     fn other_bytes(&self) -> usize {
-        let of_files = self.texts.bytes() + self.signatures.bytes() + self.memos.bytes();
+        let of_files = self.copies.bytes() + self.texts.bytes() + self.signatures.bytes() + self.memos.bytes();
         self.evicted.bytes() + self.directories.dirs.bytes() + of_files
     }
 }

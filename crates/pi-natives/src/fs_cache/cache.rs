@@ -9,6 +9,7 @@ use std::time::Instant;
 use dashmap::DashMap;
 use parking_lot::{Mutex, RwLock};
 
+use super::copies::CopyKey;
 use super::disk::{Name, Tier};
 use super::evicted::Evicted;
 use super::expiries::{Expiries, Time};
@@ -34,6 +35,7 @@ pub struct ScanCache {
     pub(super) directories: DirStore,
     /// By canonical directory.
     pub(super) signatures: Lru<OsString, SignedDir>,
+    pub(super) copies: Lru<CopyKey, String>,
     /// By canonical path.
     pub(super) texts: Lru<OsString, KeptText>,
     pub(super) memos: Arc<Lru<Name, KeptMemo>>,
@@ -61,6 +63,7 @@ impl ScanCache {
             evicted: Evicted::default(),
             directories: DirStore::default(),
             signatures: Lru::default(),
+            copies: Lru::default(),
             texts: Lru::default(),
             memos: Arc::default(),
             memo_locks: [const { Mutex::new(()) }; MEMO_LOCKS],
@@ -122,6 +125,7 @@ impl ScanCache {
         self.directories.dirs.clear();
         self.texts.clear();
         self.signatures.clear();
+        self.copies.clear();
         self.memos.clear();
         if let Some(tier) = self.tier() {
             tier.forget_loads();

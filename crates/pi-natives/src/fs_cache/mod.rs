@@ -1,10 +1,11 @@
 //! The scan cache. It holds directories, listings, and what was learnt about files, but never the results of a search.
 //!
-//! `cache` has the state. The files that add methods to it each serve one kind of value (`scan`, `signatures`, `texts`,
-//! `memos`) or one concern (`budget`, `persistence`).
+//! `cache` has the state. The files that add methods to it each serve one kind of value (`scan`, `signatures`, `copies`,
+//! `texts`, `memos`) or one concern (`budget`, `persistence`).
 
 mod budget;
 mod cache;
+mod copies;
 mod disk;
 mod evicted;
 mod expiries;
@@ -20,6 +21,7 @@ mod texts;
 mod values;
 
 pub use self::cache::ScanCache;
+pub(crate) use self::copies::{Copies, CopyKey};
 pub use self::disk::DiskCounters;
 pub(crate) use self::expiries::Time;
 pub(crate) use self::memos::MemoSlot;

@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::cache::ScanCache;
+use super::copies::Copies;
 use super::disk::ProjectShards;
 use super::expiries::{Names, Time};
 use super::signed_dir::{Signed, SignedDir};
@@ -29,6 +30,7 @@ pub(crate) struct Signatures<'a> {
     /// The most that the signatures of one search may take. Those of other trees are evicted for them.
     room: OnceLock<usize>,
     used: AtomicUsize,
+    room_for_copies: OnceLock<AtomicUsize>,
 }
 
 /// Signatures from disk that are good for one query only, and end with its search.
@@ -97,6 +99,15 @@ impl Signatures<'_> {
         self.used.load(Ordering::Relaxed) < self.room()
     }
 
+    /// A process's first search from disk makes no copies, since it is often the only one.
+    pub fn copies(&self) -> Copies<'_> {
+        let room = self.room_for_copies.get_or_init(|| {
+            let left = self.room().saturating_sub(self.cache.signatures.bytes()).min(self.cache.room_for_copies());
+            AtomicUsize::new(if self.private.is_some() { 0 } else { left })
+        });
+        Copies { cache: self.cache, room }
+    }
+
     /// Adds to what is known about the files in `dir`.
     pub fn keep(&self, dir: &Dir, mut learned: Vec<SignedDir>) {
         let known = self.of(dir);
@@ -155,8 +166,17 @@ impl ScanCache {
         let shards = self.tier().map(|tier| tier.signatures(root));
         let first_use = shards.as_ref().filter(|shards| shards.is_first_use);
         let private = first_use.map(|shards| Private { shards: shards.private(), loaded: Mutex::default() });
-        let (invalidated, room, used) = Default::default();
-        Signatures { cache: self, shards, private, invalidated, started: self.expiries.now(), room, used }
+        let (invalidated, room, used, room_for_copies) = Default::default();
+        Signatures {
+            cache: self,
+            shards,
+            private,
+            invalidated,
+            started: self.expiries.now(),
+            room,
+            used,
+            room_for_copies,
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The signatures of one directory's files, each with the stamp of the content that it describes.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use crate::change::stamp::Stamp;
 use crate::change::watch::Verified;
@@ -40,6 +40,8 @@ struct Record {
 /// The signatures of one directory's files, in three flat buffers, so that testing a directory reads memory in order.
 #[derive(Default)]
 pub(crate) struct SignedDir {
+    /// No two that [`Self::new`] made have the same.
+    pub id: u64,
     records: Vec<Record>,
     names: Vec<u8>,
     signatures: Vec<u8>,
@@ -49,9 +51,11 @@ pub(crate) struct SignedDir {
 impl SignedDir {
     /// Packs `files`, which can then be found by name. Of two with one name, the first is kept.
     pub fn new(mut files: Vec<Signed>) -> Self {
+        static IDS: AtomicU64 = AtomicU64::new(1);
         files.sort_by_key(|file| file.name);
         files.dedup_by_key(|file| file.name);
         let mut dir = Self {
+            id: IDS.fetch_add(1, Ordering::Relaxed),
             records: Vec::with_capacity(files.len()),
             names: Vec::with_capacity(files.iter().map(|file| file.name.len()).sum()),
             signatures: Vec::with_capacity(files.iter().filter_map(|file| file.signature).map(<[u8]>::len).sum()),

@@ -184,6 +184,8 @@ impl<'a> Scope<'a> {
         if walk_mode == WalkMode::Eager {
             walk.finish()?;
         }
-        query(Selection::new(Source::Walk(&walk.root, &|| walk.advance()), &self.filter))
+        let answer = query(Selection::new(Source::Walk(&walk.root, &|| walk.advance()), &self.filter));
+        walk.discard();
+        answer
     }
 }

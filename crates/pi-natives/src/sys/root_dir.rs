@@ -2,7 +2,7 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
-use std::path::{MAIN_SEPARATOR, Path};
+use std::path::{MAIN_SEPARATOR_STR, Path};
 use std::sync::OnceLock;
 
 use super::{Links, LocalFile, LocalMount, Meta, OpenDir};
@@ -14,7 +14,7 @@ const SHORT_PATH_BYTES: usize = 512;
 
 /// A search's root, held open so that paths under it are looked up from there, and not from `/`.
 pub(crate) struct RootDir<'a> {
-    location: Option<&'a str>,
+    location: &'a Path,
     /// Opened on first use, since many cached searches touch no file.
     handle: OnceLock<Option<OpenDir>>,
     mount: OnceLock<Option<LocalMount>>,
@@ -22,7 +22,7 @@ pub(crate) struct RootDir<'a> {
 
 impl<'a> RootDir<'a> {
     pub fn new(location: &'a Path) -> Self {
-        Self { location: location.to_str(), handle: OnceLock::new(), mount: OnceLock::new() }
+        Self { location, handle: OnceLock::new(), mount: OnceLock::new() }
     }
 
     /// The nearest directory above both, as a root for many lookups between them. Their paths are then shorter, and the
@@ -54,9 +54,9 @@ impl<'a> RootDir<'a> {
 
     /// The cheaper way to look up `count` names in the directory at `location`.
     pub fn for_lookups<'s>(&'s self, location: &'s Path, count: usize) -> io::Result<DirHandle<'s>> {
-        let mount = *self.mount.get_or_init(|| LocalMount::of(self.location?.as_ref()));
+        let mount = *self.mount.get_or_init(|| LocalMount::of(self.location));
         let Some((root, relative)) = self.relative_to_handle(location) else {
-            let mount = mount.filter(|_| location.to_str() == self.location);
+            let mount = mount.filter(|_| location == self.location);
             return Ok(DirHandle { route: Route::Open(OpenDir::locate(location)?), mount });
         };
         if count <= MAX_LOOKUPS_BY_PATH && relative.len() <= SHORT_PATH_BYTES {
@@ -69,9 +69,11 @@ impl<'a> RootDir<'a> {
     }
 
     fn relative_to_handle<'p>(&self, location: &'p Path) -> Option<(&OpenDir, &'p OsStr)> {
-        let relative = location.to_str()?.strip_prefix(self.location?)?.strip_prefix(MAIN_SEPARATOR)?;
-        let handle = self.handle.get_or_init(|| OpenDir::locate(self.location?.as_ref()).ok());
-        Some((handle.as_ref()?, relative.as_ref()))
+        let (whole, root) = (location.as_os_str().as_encoded_bytes(), self.location.as_os_str().as_encoded_bytes());
+        let relative = whole.strip_prefix(root)?.strip_prefix(MAIN_SEPARATOR_STR.as_bytes())?;
+        let handle = self.handle.get_or_init(|| OpenDir::locate(self.location).ok());
+        // SAFETY: these bytes come from an `OsStr`, which may be split just after an ASCII character.
+        Some((handle.as_ref()?, unsafe { OsStr::from_encoded_bytes_unchecked(relative) }))
     }
 }
 

@@ -20,7 +20,7 @@ pub fn resolve_search_path(path: &Path) -> Result<PathBuf> {
 
 /// The canonical form of a path that must exist, and what is there.
 pub(crate) fn resolve(path: &Path) -> Result<(PathBuf, Kind)> {
-    let real = if sys::is_canonical(path) { Ok(path.to_owned()) } else { sys::canonicalize(path) };
+    let real = if sys::has_no_links(path) { Ok(path.components().collect()) } else { sys::canonicalize(path) };
     let found = real.and_then(|real| Ok((sys::stat(&real, Links::Follow)?.kind, real)));
     found.map(|(kind, real)| (real, kind)).map_err(|error| Error::io(path, &error))
 }
@@ -49,7 +49,7 @@ pub(crate) struct ResolvedPath {
 impl ResolvedPath {
     /// The file need not exist.
     pub fn of(given: &Path) -> Self {
-        if sys::is_canonical(given) || sys::canonicalize(given).is_ok_and(|real| real == given) {
+        if sys::has_no_links(given) || sys::canonicalize(given).is_ok_and(|real| real == given) {
             return Self { real: given.components().collect(), via_links: Vec::new() };
         }
         let mut via_links = trace(given);
@@ -64,8 +64,8 @@ impl ResolvedPath {
 /// Every spelling that `path` passes through while its links are resolved, and last where it ends.
 /// It need not exist.
 pub(crate) fn trace(path: &Path) -> Vec<PathBuf> {
-    if sys::is_canonical(path) {
-        return vec![path.to_owned()];
+    if sys::has_no_links(path) {
+        return vec![path.components().collect()];
     }
     let mut spellings = Vec::new();
     let mut pending = sys::absolute(path).unwrap_or_else(|_| path.to_owned());

@@ -50,6 +50,10 @@ impl GlobMatches {
         self.path_bytes
     }
 
+    pub fn file_types(&self) -> impl Iterator<Item = FileType> {
+        self.rows.iter().map(|row| row.file_type)
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = GlobMatch<'_>> {
         self.rows.iter().map(|row| {
             let dir = &self.dirs[row.dir as usize];

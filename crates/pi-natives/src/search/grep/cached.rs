@@ -12,7 +12,7 @@ use super::request::Request;
 use crate::change::stamp::Devices;
 use crate::change::watch::Version;
 use crate::content::signature::Query;
-use crate::fs_cache::{Signatures, Signed, SignedDir};
+use crate::fs_cache::{CopyKey, Signatures, Signed, SignedDir};
 use crate::search::scope::Scope;
 use crate::tree::listing::Dir;
 use crate::util::pool;
@@ -28,8 +28,9 @@ pub(super) struct DirSignatures {
 
 impl DirSignatures {
     #[inline]
-    pub fn find(&mut self, name: &OsStr) -> Option<Signed<'_>> {
-        self.signed.find(name.as_encoded_bytes(), &mut self.rank)
+    pub fn find(&mut self, name: &OsStr) -> Option<(Signed<'_>, CopyKey)> {
+        let file = self.signed.find(name.as_encoded_bytes(), &mut self.rank)?;
+        Some((file, (self.signed.id, file.stamp)))
     }
 }
 
@@ -80,11 +81,11 @@ impl<'a> CachedSignatures<'a> {
         self.query.as_ref().is_some_and(|query| !query.may_match(signature))
     }
 
-    /// Takes what was learned from some files of `dir`, and the bytes of the signatures that they had already.
-    pub fn note(&self, dir: &Arc<Dir>, learned: &mut SignedDir, known_bytes: usize) {
-        self.signatures.count(known_bytes);
-        if !learned.is_empty() || self.version(dir).is_some() {
-            // A copy has no spare capacity, and the thread keeps its buffers.
+    /// Takes what was learned from some files of `dir`, of which `known` is what the bulk test knew.
+    pub fn note(&self, dir: &Arc<Dir>, learned: &mut SignedDir, known: &[Known]) {
+        let lacks_index = || self.query.is_some() && known.contains(&Known::Nothing) && self.version(dir).is_some();
+        if !learned.is_empty() || lacks_index() {
+            // The part has no spare capacity, and the thread keeps its buffers.
             let part = SignedDir::new(learned.iter().collect());
             learned.clear();
             self.signatures.count(part.bytes());

@@ -1,7 +1,7 @@
 //! Hands a search's files to its threads, in numbered batches.
 //!
-//! On a tree of small folders, going through the listing costs more than testing the signatures. So under `'live'` the
-//! listing keeps the batches, for the next search with the same filters.
+//! On a tree of small folders, going through the listing costs more than testing the signatures. So a listing keeps
+//! the batches, for the next search with the same filters.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -62,9 +62,8 @@ pub(super) struct Recorder<'a> {
 }
 
 impl<'a> Feed<'a> {
-    /// The batches are kept, and kept ones are used, only if `keep_under` is given.
-    pub fn new(selection: Selection<'a>, types: Option<&'a TypeFilter>, keep_under: Option<&'a Filters>) -> Self {
-        let keeper = selection.listing().zip(keep_under);
+    pub fn new(selection: Selection<'a>, types: Option<&'a TypeFilter>, filters: &'a Filters) -> Self {
+        let keeper = selection.listing().zip(Some(filters));
         if let Some(tasks) = keeper.and_then(|(listing, filters)| kept_tasks(listing, filters)) {
             return Self::Kept { tasks, next: AtomicUsize::new(0) };
         }

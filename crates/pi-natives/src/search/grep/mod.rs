@@ -1,7 +1,7 @@
 //! `grep`: the lines that match a pattern.
 //!
 //! `tree` starts the threads, and `feed` hands each `batch` of files to a `worker`. The worker asks the `cached`
-//! signatures whether a file can be ruled out. If it cannot, the worker searches the `file`, `signing` it on the way.
+//! signatures whether a file can be ruled out. If it cannot, the worker searches the `file`, and signs it on the way.
 //! Under `'live'`, `bulk` rules out a whole batch at once. `merge` puts the outcomes in path order, and `tally` counts
 //! them and stops at the limit.
 
@@ -16,7 +16,6 @@ mod merge;
 mod options;
 mod pattern;
 mod request;
-mod signing;
 mod tally;
 mod tree;
 mod worker;
@@ -84,7 +83,7 @@ fn search_file(cache: &ScanCache, path: &Path, request: &Request) -> Result<Grep
     let (file, meta) = sys::open_file(path, Links::Follow).map_err(|error| Error::io(path, &error))?;
     cache.counters.files_read.add(1);
     let mut tally = Tally::new(request.options);
-    let outcome = request.searcher().search(file, meta.stamp.size, true, tally.rows_per_file(), None)?;
+    let outcome = request.searcher().search(file, meta.stamp.size, true, tally.rows_per_file(), &mut |_| {})?;
     tally.count_files(1);
     tally.add(path.to_string_lossy().into_owned(), outcome)?;
     Ok(tally.finish())

@@ -26,7 +26,7 @@ pub(super) fn search(
 ) -> Result<Answer<GrepResult>> {
     let tally = Tally::new(request.options);
     let rows_per_file = tally.rows_per_file();
-    let feed = Feed::new(selection, request.types.as_ref(), scope.is_live.then_some(filters));
+    let feed = Feed::new(selection, request.types.as_ref(), filters);
     let merge = Merge::new(tally);
     let shared = Shared {
         request,

@@ -2,7 +2,8 @@
 
 use std::cell::LazyCell;
 use std::ffi::OsStr;
-use std::io;
+use std::fs;
+use std::io::{self, Read, Seek};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -10,13 +11,14 @@ use super::batch::{Batch, File, Group};
 use super::bulk::Known;
 use super::cached::CachedSignatures;
 use super::feed::Task;
-use super::file::{FileSearcher, Outcome, TextObserver};
+use super::file::{FileSearcher, Outcome};
 use super::merge::Findings;
 use super::request::Request;
-use super::signing::Signing;
-use crate::change::stamp::FileTime;
+use crate::change::stamp::{FileTime, Stamp};
 use crate::change::watch::{Verified, Version};
-use crate::fs_cache::{Signed, SignedDir};
+use crate::content::signature::Signer;
+use crate::content::text::Piece;
+use crate::fs_cache::{Copies, CopyKey, Signed, SignedDir};
 use crate::sys::{self, DirHandle, Meta, RootDir};
 use crate::tree::entries::Entry;
 use crate::tree::listing::Dir;
@@ -72,10 +74,11 @@ struct Candidate<'a> {
     dir: &'a Dir,
     entry: Entry,
     name: &'a OsStr,
-    /// `None` if signatures are of no use for this file: it is named, or its signature has been tested already.
+    /// `None` in an uncached search, and for a file that `paths` names.
     cached: Option<&'a CachedSignatures<'a>>,
     /// What was recorded under its name, which may be out of date.
     signed: Option<Signed<'a>>,
+    copy_key: Option<CopyKey>,
     /// The version of its directory, read before the file is looked at.
     version: Option<Version>,
     allows_binary: bool,
@@ -100,24 +103,22 @@ impl Candidate<'_> {
         true
     }
 
-    /// The verdict on the file, if its signature gives one and the file has not changed.
-    #[inline]
-    fn judge_unread<'h>(&self, handle: impl Fn() -> Option<&'h DirHandle<'h>>) -> Option<Verdict> {
-        let signed = self.signed?;
-        let verdict = match signed.signature {
-            Some(signature) => self.cached?.rules_out(signature).then_some(Verdict::NoMatch)?,
-            None => (!self.allows_binary).then_some(Verdict::Skipped(SkipReason::Binary))?,
-        };
-        let is_unchanged =
-            signed.verified.is(self.version) || self.confirm(&handle()?.stat(self.name, self.entry.links()).ok()?);
-        is_unchanged.then_some(verdict)
+    /// Where a copy of its text is kept, if it has been signed as text.
+    fn copy_target(&self) -> Option<(Copies<'_>, CopyKey)> {
+        self.signed?.signature?;
+        Some((self.cached?.signatures.copies(), self.copy_key?))
+    }
+
+    /// Whether its watch shows that it is the file that was signed.
+    fn is_verified(&self) -> bool {
+        self.signed.is_some_and(|signed| signed.verified.is(self.version))
     }
 }
 
 pub(super) struct Worker<'a> {
     shared: &'a Shared<'a>,
     searcher: FileSearcher<'a>,
-    signing: Option<Signing>,
+    signer: Option<Signer>,
     /// The signatures made in the directory under way.
     learned: SignedDir,
     findings: Findings,
@@ -131,9 +132,9 @@ pub(super) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub fn new(shared: &'a Shared<'a>) -> Self {
-        let (signing, learned, findings, reads, binaries) = Default::default();
+        let (signer, learned, findings, reads, binaries) = Default::default();
         let searcher = shared.request.searcher();
-        Self { shared, searcher, signing, learned, findings, batch_size: MIN_BATCH, reads, binaries }
+        Self { shared, searcher, signer, learned, findings, batch_size: MIN_BATCH, reads, binaries }
     }
 
     /// Findings that grow large go to `hand_over` on the way.
@@ -185,12 +186,15 @@ impl<'a> Worker<'a> {
                 Known::Binary if !allows_binary => Verdict::Skipped(SkipReason::Binary),
                 _ => {
                     let (entry, name, version) = (dir.entries[index], dir.os_name(index), *version);
-                    let cached = cached.as_ref().filter(|_| known == Known::Nothing && !is_named);
-                    let signed =
-                        cached.and_then(|it| signatures.get_or_insert_with(|| it.of_dir(dir)).as_mut()?.find(name));
-                    known_bytes += signed.map_or(0, |signed| signed.bytes());
-                    let file = Candidate { dir, entry, name, cached, signed, version, allows_binary };
-                    file.judge_unread(|| handle.as_ref().ok()).unwrap_or_else(|| self.read(&file, &handle))
+                    let cached = cached.as_ref().filter(|_| !is_named);
+                    let (signed, copy_key) = cached
+                        .and_then(|it| signatures.get_or_insert_with(|| it.of_dir(dir)).as_mut()?.find(name))
+                        .unzip();
+                    known_bytes += signed.filter(|_| known == Known::Nothing).map_or(0, |signed| signed.bytes());
+                    let file = Candidate { dir, entry, name, cached, signed, copy_key, version, allows_binary };
+                    let mut has_copy = false;
+                    let unread = self.judge_unread(&file, &mut has_copy, || handle.as_ref().ok());
+                    unread.unwrap_or_else(|| self.read(&file, has_copy, &handle))
                 }
             };
             self.record(verdict, || dir.path_of(index), hand_over);
@@ -199,7 +203,8 @@ impl<'a> Worker<'a> {
             }
         }
         if let Some(cached) = cached.as_ref().filter(|_| signatures.is_some()) {
-            cached.note(dir, &mut self.learned, known_bytes);
+            cached.signatures.count(known_bytes);
+            cached.note(dir, &mut self.learned, known);
         }
     }
 
@@ -226,9 +231,30 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Searches a file, and signs it on the way if it is new or has changed.
+    /// The verdict on a file, if its signature or the copy of its text gives one, and the file has not changed.
+    #[inline]
+    fn judge_unread<'h>(
+        &mut self,
+        file: &Candidate,
+        has_copy: &mut bool,
+        handle: impl Fn() -> Option<&'h DirHandle<'h>>,
+    ) -> Option<Verdict> {
+        let cached = file.cached?;
+        let verdict = match file.signed?.signature {
+            None => (!file.allows_binary).then_some(Verdict::Skipped(SkipReason::Binary))?,
+            Some(signature) if cached.rules_out(signature) => Verdict::NoMatch,
+            Some(_) => {
+                let copy = cached.signatures.copies().get(&file.copy_key?)?;
+                *has_copy = true;
+                self.searcher.rules_out(&copy).then_some(Verdict::NoMatch)?
+            }
+        };
+        (file.is_verified() || file.confirm(&handle()?.stat(file.name, file.entry.links()).ok()?)).then_some(verdict)
+    }
+
+    /// Searches a file. On the way it signs one that is new or has changed, and copies the text of one that has not.
     #[inline(never)]
-    fn read(&mut self, file: &Candidate, handle: &io::Result<DirHandle>) -> Verdict {
+    fn read(&mut self, file: &Candidate, has_copy: bool, handle: &io::Result<DirHandle>) -> Verdict {
         // Earlier files have settled the result, so this error is never seen.
         if self.shared.stop.load(Ordering::Relaxed) {
             return Verdict::Failed(Box::new(Error::Cancelled));
@@ -239,8 +265,16 @@ impl<'a> Worker<'a> {
             Ok(handle) => handle,
             Err(error) => return failed(error),
         };
-        if let Some(verdict) = self.read_without_stamp(file, handle) {
-            return verdict;
+        let copy_to = file.copy_target().filter(|(copies, (_, stamp))| !has_copy && copies.admit(stamp.size));
+        // A file whose stamp is not needed takes one system call less. If that way fails, the usual one tells why.
+        if (file.cached.is_none() || (file.is_verified() && copy_to.is_none()))
+            && !file.entry.is_link
+            && let Some(content) = handle.open_local_file(file.name)
+            && let outcome = self.search_only(file, content, 0)
+            && !matches!(outcome, Ok(Outcome::Skipped(SkipReason::Unreadable)))
+        {
+            self.reads += 1;
+            return Verdict::of(outcome);
         }
         let now = file.cached.filter(|cached| cached.signatures.has_room()).map(|_| FileTime::now());
         let (content, meta) = match handle.open_file(file.name, file.entry.links()) {
@@ -248,35 +282,59 @@ impl<'a> Worker<'a> {
             Err(ref error) => return failed(error),
         };
         self.reads += 1;
-
-        let needs_signing = !file.confirm(&meta) && meta.stamp.size <= MAX_SIGNED_BYTES && file.keeps_stamps(&meta);
-        let stamp = now.filter(|_| needs_signing).and_then(|now| meta.stamp.settled_for_reading(&content, now));
-        let observer = stamp.map(|_| self.signing.get_or_insert_with(Signing::new) as &mut dyn TextObserver);
-        let outcome =
-            self.searcher.search(content, meta.stamp.size, file.allows_binary, self.shared.rows_per_file, observer);
-
-        if let Some((stamp, signing)) = stamp.zip(self.signing.as_mut()) {
-            let signature = signing.take();
-            if signature.is_some() || matches!(outcome, Ok(Outcome::Skipped(SkipReason::Binary))) {
-                let verified = &Verified::new(file.watched_version(&meta));
-                self.learned.push(Signed { name: file.name.as_encoded_bytes(), stamp, signature, verified });
-            }
-        }
-        Verdict::of(outcome)
+        let is_signed = file.confirm(&meta);
+        let now = now.filter(|_| !is_signed && meta.stamp.size <= MAX_SIGNED_BYTES && file.keeps_stamps(&meta));
+        Verdict::of(if let Some((copies, key)) = copy_to.filter(|_| is_signed) {
+            self.search_and_copy(file, content, &copies, key)
+        } else if now.is_some_and(|now| meta.stamp.settled_for_reading(&content, now).is_some()) {
+            self.search_and_sign(file, content, &meta)
+        } else {
+            self.search_only(file, content, meta.stamp.size)
+        })
     }
 
-    /// Saves a system call on a file that will not be signed. `None`: the file must be read in the usual way.
-    fn read_without_stamp(&mut self, file: &Candidate, handle: &DirHandle) -> Option<Verdict> {
-        if file.cached.is_some() || file.entry.is_link {
-            return None;
+    fn search_only(&mut self, file: &Candidate, content: impl Read + Seek, size: u64) -> Result<Outcome> {
+        self.searcher.search(content, size, file.allows_binary, self.shared.rows_per_file, &mut |_| {})
+    }
+
+    fn search_and_sign(&mut self, file: &Candidate, content: fs::File, meta: &Meta) -> Result<Outcome> {
+        let (signer, stamp) = (self.signer.get_or_insert_with(Signer::new), meta.stamp);
+        let sign = &mut |piece: Piece| {
+            if piece.is_first {
+                signer.restart();
+            }
+            signer.feed(piece.text.as_bytes());
+        };
+        let outcome = self.searcher.search(content, stamp.size, file.allows_binary, self.shared.rows_per_file, sign)?;
+        let signature = match &outcome {
+            Outcome::Searched(matches) if !matches.is_binary => Some(signer.finish()),
+            Outcome::Skipped(SkipReason::Binary) => None,
+            _ => return Ok(outcome),
+        };
+        let verified = &Verified::new(file.watched_version(meta));
+        self.learned.push(Signed { name: file.name.as_encoded_bytes(), stamp, signature, verified });
+        Ok(outcome)
+    }
+
+    fn search_and_copy(
+        &mut self,
+        file: &Candidate,
+        content: fs::File,
+        copies: &Copies,
+        key: CopyKey,
+    ) -> Result<Outcome> {
+        let (_, Stamp { size, .. }) = key;
+        let mut copy = String::with_capacity(size as usize);
+        let append = &mut |piece: Piece| {
+            if piece.is_first {
+                copy.clear();
+            }
+            copy.push_str(piece.text);
+        };
+        let outcome = self.searcher.search(content, size, file.allows_binary, self.shared.rows_per_file, append)?;
+        if let Outcome::Searched(_) = outcome {
+            copies.keep(key, copy);
         }
-        let content = handle.open_local_file(file.name)?;
-        let verdict =
-            Verdict::of(self.searcher.search(content, 0, file.allows_binary, self.shared.rows_per_file, None));
-        if matches!(verdict, Verdict::Skipped(SkipReason::Unreadable)) {
-            return None;
-        }
-        self.reads += 1;
-        Some(verdict)
+        Ok(outcome)
     }
 }

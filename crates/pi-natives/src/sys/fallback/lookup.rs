@@ -8,7 +8,7 @@ use crate::sys::OpenDir;
 
 pub(crate) type LocalFile = File;
 
-pub(crate) fn is_canonical(_: &Path) -> bool {
+pub(crate) fn has_no_links(_: &Path) -> bool {
     false
 }
 

@@ -6,4 +6,4 @@ mod lookup;
 
 pub(crate) use self::cores::{Cores, ThreadId};
 pub(crate) use self::events::Events;
-pub(crate) use self::lookup::{LocalFile, LocalMount, is_canonical};
+pub(crate) use self::lookup::{LocalFile, LocalMount, has_no_links};

@@ -5,7 +5,7 @@
 use std::ffi::OsStr;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::os::fd::OwnedFd;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path};
 
 use rustix::fs::{CWD, Mode, OFlags, ResolveFlags, openat2};
 use rustix::io::Errno;
@@ -16,12 +16,12 @@ use crate::sys::{OpenDir, keeps_stamps};
 /// A read that meets an I/O error returns the whole sectors before it, and leaves the error to the next read.
 const SECTOR_BYTES: u64 = 512;
 
-/// Whether `path` is known to be canonical, as far as it exists. This takes one lookup, and `realpath` one for each name.
-pub(crate) fn is_canonical(path: &Path) -> bool {
-    let normal: PathBuf = path.components().filter(|name| *name != Component::ParentDir).collect();
+/// Whether `path` is known to be canonical as far as it exists, but for `.` and spare separators. This takes one lookup,
+/// and `realpath` one for each name.
+pub(crate) fn has_no_links(path: &Path) -> bool {
     let open = || openat2(CWD, path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty(), ResolveFlags::NO_SYMLINKS);
     path.is_absolute()
-        && normal.as_os_str() == path
+        && path.components().all(|name| name != Component::ParentDir)
         && !has_seccomp_filter()
         && matches!(open(), Ok(_) | Err(Errno::NOENT))
 }

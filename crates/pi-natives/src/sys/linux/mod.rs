@@ -7,4 +7,4 @@ mod seccomp;
 
 pub(crate) use self::cores::{Cores, ThreadId};
 pub(crate) use self::events::Events;
-pub(crate) use self::lookup::{LocalFile, LocalMount, is_canonical};
+pub(crate) use self::lookup::{LocalFile, LocalMount, has_no_links};

@@ -43,7 +43,8 @@ pub(super) struct Visitor<'a> {
     pub filter: Option<&'a PathFilter>,
     probe: Probe<'a>,
     changes: Changes,
-    paths: AtomicUsize,
+    /// The entries that it has computed.
+    pub paths: AtomicUsize,
 }
 
 impl<'a> Visitor<'a> {

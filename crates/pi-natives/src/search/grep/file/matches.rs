@@ -10,6 +10,7 @@ use crate::util::limits;
 pub struct FileMatches {
     pub(super) count: usize,
     pub(super) encoding: Option<&'static str>,
+    pub(crate) is_binary: bool,
     /// The lines of all rows and their context, end to end.
     text: String,
     lines: Vec<Line>,

@@ -33,15 +33,6 @@ pub(crate) enum Outcome {
     Skipped(SkipReason),
 }
 
-/// Sees the decoded text of a file while it is searched. Line ends are as in the file, whatever the pattern.
-pub(crate) trait TextObserver {
-    /// Forgets what was fed. It is called before the first text, and again if the file turns out not to be UTF-8.
-    fn restart(&mut self);
-    fn feed(&mut self, decoded: &[u8]);
-    /// All of the text was fed, and the file is not binary.
-    fn finish(&mut self);
-}
-
 /// Searches one file after another through the same buffers. Each thread has its own.
 pub(crate) struct FileSearcher<'a> {
     reader: TextReader<'a>,
@@ -62,35 +53,35 @@ impl<'a> FileSearcher<'a> {
     /// Fails only if the call is cancelled, or the rows are over the limit of a result.
     ///
     /// The file is read to its end even when the first match is enough, since any byte can change its encoding.
+    /// `observe` sees the decoded text, with its line ends as they are in the file.
     pub fn search(
         &mut self,
         file: impl Read + Seek,
         size: u64,
         allow_binary: bool,
         max_rows: usize,
-        mut observer: Option<&mut dyn TextObserver>,
+        observe: &mut dyn FnMut(Piece),
     ) -> Result<Outcome> {
         let read = self.reader.read(file, size, allow_binary, |piece: Piece| {
-            if let Some(observer) = &mut observer {
-                if piece.is_first {
-                    observer.restart();
-                }
-                observer.feed(piece.text.as_bytes());
-            }
-            self.text.feed(piece, max_rows)
+            observe(piece);
+            self.text.feed(piece, Some(max_rows))
         });
         self.cancel.check()?;
         match read {
             Ok(decoded) => {
-                if let Some(observer) = observer.filter(|_| !decoded.is_binary) {
-                    observer.finish();
-                }
-                let encoding = (decoded.encoding != UTF_8).then(|| encoding_name(decoded.encoding));
-                Ok(Outcome::Searched(self.text.rows.finish_file(encoding)))
+                let mut matches = self.text.rows.finish_file();
+                matches.encoding = (decoded.encoding != UTF_8).then(|| encoding_name(decoded.encoding));
+                matches.is_binary = decoded.is_binary;
+                Ok(Outcome::Searched(matches))
             }
             Err(Halt::Skip(reason)) => Ok(Outcome::Skipped(reason)),
             Err(Halt::Fail(error)) => Err(error),
         }
+    }
+
+    /// Whether a search of a file with this decoded text would end without a match.
+    pub fn rules_out(&mut self, text: &str) -> bool {
+        self.text.feed(Piece { text, is_first: true, is_last: true }, None).is_ok() && !self.text.rows.is_settled()
     }
 }
 
@@ -112,7 +103,7 @@ impl<'a> TextSearcher<'a> {
         }
     }
 
-    fn feed(&mut self, piece: Piece, max_rows: usize) -> Result<(), Halt> {
+    fn feed(&mut self, piece: Piece, max_rows: Option<usize>) -> Result<(), Halt> {
         if piece.is_first {
             self.finder.start_file();
             self.rows.start_file(max_rows);

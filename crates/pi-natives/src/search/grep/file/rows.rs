@@ -19,6 +19,7 @@ pub(super) struct Rows<'a> {
     /// The text still has the CRs of its line ends.
     has_cr: bool,
     capacity: usize,
+    needs_count: bool,
     found: FileMatches,
     /// The first line of the current block that was neither given nor passed over: its offset, and its number.
     offset: usize,
@@ -32,27 +33,27 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(options: &'a GrepOptions, has_cr: bool) -> Self {
-        let (found, recent) = Default::default();
-        Self { options, has_cr, capacity: 0, found, offset: 0, line_number: 1, after_left: 0, recent, recent_bytes: 0 }
+        let (capacity, needs_count, found, offset, after_left, recent, recent_bytes) = Default::default();
+        Self { options, has_cr, capacity, needs_count, found, offset, line_number: 1, after_left, recent, recent_bytes }
     }
 
-    pub fn start_file(&mut self, max_rows: usize) {
-        self.capacity = if self.options.mode == GrepMode::Content { max_rows } else { 0 };
+    /// Without `max_rows`, it only finds out whether the file has a match.
+    pub fn start_file(&mut self, max_rows: Option<usize>) {
+        self.capacity = max_rows.filter(|_| self.options.mode == GrepMode::Content).unwrap_or(0);
+        self.needs_count = max_rows.is_some() && self.options.mode != GrepMode::FilesWithMatches;
         (self.offset, self.line_number, self.after_left, self.recent_bytes) = (0, 1, 0, 0);
         self.found.clear();
         self.recent.clear();
     }
 
     /// A copy of exactly the size needed; the buffers stay for the next file.
-    pub fn finish_file(&self, encoding: Option<&'static str>) -> FileMatches {
-        let mut found = self.found.clone();
-        found.encoding = encoding;
-        found
+    pub fn finish_file(&self) -> FileMatches {
+        self.found.clone()
     }
 
     /// Whether another match would change nothing.
     pub fn is_settled(&self) -> bool {
-        self.options.mode == GrepMode::FilesWithMatches && self.found.count > 0
+        !self.needs_count && self.found.count > 0
     }
 
     fn is_full(&self) -> bool {

@@ -13,13 +13,17 @@ fn multiline(pattern: &str) -> GrepOptions {
     GrepOptions { multiline: true, ..options(pattern) }
 }
 
-fn outcome(options: &GrepOptions, file: impl Read + Seek, observer: Option<&mut dyn TextObserver>) -> Outcome {
+fn outcome(options: &GrepOptions, file: impl Read + Seek) -> Outcome {
+    observed(options, file, &mut |_| {})
+}
+
+fn observed(options: &GrepOptions, file: impl Read + Seek, observe: &mut dyn FnMut(Piece)) -> Outcome {
     let (pattern, cancel) = (Pattern::new(options).unwrap(), Cancel::default());
-    FileSearcher::new(&pattern, options, None, &cancel).search(file, 0, options.binary, usize::MAX, observer).unwrap()
+    FileSearcher::new(&pattern, options, None, &cancel).search(file, 0, options.binary, usize::MAX, observe).unwrap()
 }
 
 fn search(options: &GrepOptions, bytes: impl AsRef<[u8]>) -> FileMatches {
-    match outcome(options, Cursor::new(bytes), None) {
+    match outcome(options, Cursor::new(bytes)) {
         Outcome::Searched(found) => found,
         Outcome::Skipped(reason) => panic!("skipped as {reason:?}"),
     }
@@ -123,41 +127,29 @@ fn other_modes_keep_no_rows() {
 
 #[test]
 fn a_late_legacy_byte_starts_the_file_over() {
-    #[derive(Default)]
-    struct Observed(Vec<u8>, bool);
-    impl TextObserver for Observed {
-        fn restart(&mut self) {
-            self.0.clear();
-        }
-        fn feed(&mut self, decoded: &[u8]) {
-            self.0.extend(decoded);
-        }
-        fn finish(&mut self) {
-            self.1 = true;
-        }
-    }
-
     let start = "cafe\r\n".repeat(30_000);
     let bytes = [start.as_bytes(), b"caf\xe9"].concat();
     for (mode, count) in [(GrepMode::Content, 30_001), (GrepMode::FilesWithMatches, 1)] {
-        let mut seen = Observed::default();
-        let outcome = outcome(&GrepOptions { mode, ..options("caf[eé]") }, Cursor::new(&bytes), Some(&mut seen));
+        let mut seen = String::new();
+        let outcome = observed(&GrepOptions { mode, ..options("caf[eé]") }, Cursor::new(&bytes), &mut |piece| {
+            seen = [if piece.is_first { "" } else { &seen }, piece.text].concat();
+        });
         let Outcome::Searched(found) = outcome else { panic!("{outcome:?}") };
         assert_eq!((found.count(), found.encoding()), (count, Some("windows-1252")));
-        assert!(seen.0 == format!("{start}café").as_bytes() && seen.1);
+        assert!(seen == format!("{start}café"));
     }
 }
 
 #[test]
 fn binary_files_are_searched_only_on_request() {
     let bytes = b"\xff\0TOKEN\n";
-    assert!(matches!(outcome(&options("TOKEN"), Cursor::new(bytes), None), Outcome::Skipped(SkipReason::Binary)));
+    assert!(matches!(outcome(&options("TOKEN"), Cursor::new(bytes)), Outcome::Skipped(SkipReason::Binary)));
     assert_eq!(lines(&GrepOptions { binary: true, ..options("^..TOKEN") }, bytes), ["1:\u{fffd}\0TOKEN"]);
 }
 
 #[test]
 fn endless_backtracking_skips_the_file() {
-    let outcome = outcome(&options(r"^(a|aa)+\1(?!a)b"), Cursor::new("a".repeat(60) + "cb"), None);
+    let outcome = outcome(&options(r"^(a|aa)+\1(?!a)b"), Cursor::new("a".repeat(60) + "cb"));
     assert!(matches!(outcome, Outcome::Skipped(SkipReason::TooComplex)));
 }
 
@@ -179,9 +171,9 @@ impl<F> Seek for Endless<F> {
 
 #[test]
 fn an_endless_line_is_too_large_and_a_failed_read_is_unreadable() {
-    assert!(matches!(outcome(&options("b"), Endless(|| Ok(())), None), Outcome::Skipped(SkipReason::TooLarge)));
+    assert!(matches!(outcome(&options("b"), Endless(|| Ok(()))), Outcome::Skipped(SkipReason::TooLarge)));
     let broken = Endless(|| Err(io::ErrorKind::Other.into()));
-    assert!(matches!(outcome(&options("b"), broken, None), Outcome::Skipped(SkipReason::Unreadable)));
+    assert!(matches!(outcome(&options("b"), broken), Outcome::Skipped(SkipReason::Unreadable)));
 }
 
 #[test]
@@ -193,7 +185,7 @@ fn a_cancelled_search_reads_no_further() {
         cancel.cancel();
         Ok(())
     });
-    let result = FileSearcher::new(&pattern, &options, None, &cancel).search(file, 0, false, 1, None);
+    let result = FileSearcher::new(&pattern, &options, None, &cancel).search(file, 0, false, 1, &mut |_| {});
     assert!(matches!(result, Err(Error::Cancelled)));
     assert_eq!(reads, 1);
 }
