@@ -91,7 +91,9 @@ impl Signatures<'_> {
 
     /// Counts the bytes of signatures that the search has met or made.
     pub fn count(&self, bytes: usize) {
-        self.used.fetch_add(bytes, Ordering::Relaxed);
+        if bytes > 0 {
+            self.used.fetch_add(bytes, Ordering::Relaxed);
+        }
     }
 
     /// Once a tree's signatures fill the cache, making more would only push out those that the next grep needs first.

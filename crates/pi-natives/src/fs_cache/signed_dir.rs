@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use crate::change::stamp::Stamp;
 use crate::change::watch::Verified;
+use crate::util::prefetch;
 use crate::util::saved::SavedIn;
 
 /// What is known about one file.
@@ -115,6 +116,13 @@ impl SignedDir {
     #[inline]
     pub fn signature_at(&self, Extent { start, len }: Extent) -> &[u8] {
         &self.signatures[start as usize..][..len as usize]
+    }
+
+    /// Prefetches the first files, which in most directories are all.
+    pub fn prefetch(&self) {
+        prefetch::value(&*self.records);
+        prefetch::value(&*self.names);
+        prefetch::value(&*self.signatures);
     }
 
     pub fn forget(&self, name: &[u8]) {

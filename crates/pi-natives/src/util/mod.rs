@@ -9,5 +9,6 @@ pub(crate) mod limits;
 pub(crate) mod lru;
 pub(crate) mod paths;
 pub(crate) mod pool;
+pub(crate) mod prefetch;
 pub(crate) mod saved;
 pub(crate) mod skipped;

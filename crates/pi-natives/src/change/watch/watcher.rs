@@ -9,6 +9,7 @@ use super::new_links::NewLinks;
 use super::table::{Table, Versions};
 use super::version::{Verified, Version};
 use crate::sys::{self, Event, Events, Links, OpenDir};
+use crate::util::prefetch;
 
 /// Past this many invalidations between two calls, checking every stamp is the cheaper way.
 const MAX_INVALIDATED: usize = 64;
@@ -62,6 +63,10 @@ impl Unchanged {
     #[inline]
     pub fn holds(&self) -> bool {
         self.versions.latest.is(Some(self.version))
+    }
+
+    pub fn prefetch(&self) {
+        prefetch::value(&*self.versions);
     }
 }
 

@@ -46,17 +46,14 @@ pub(super) struct Masks<'a> {
     pub names: &'a [u64],
 }
 
-/// The fields of [`Masks`] in one allocation, as they are kept with the folder.
-pub(super) struct StoredMasks(pub Box<[u64]>);
-
 impl<'a> Masks<'a> {
     pub fn of(dir: &'a Dir) -> Self {
-        let StoredMasks(stored) = dir.derived.get_or_init(|| {
+        let stored = dir.derived.words.get_or_init(|| {
             let slash = |entry| if is_directory(entry) { bit_of('/') } else { 0 };
             let names = dir.entries.iter().map(|&entry| mask_of_text(dir.name(entry)) | slash(entry));
             let mut stored: Box<[u64]> = [mask_of_text(&dir.path), 0].into_iter().chain(names).collect();
             stored[1] = stored[2..].iter().fold(0, |all, mask| all | mask);
-            StoredMasks(stored)
+            stored
         });
         Self { folder: stored[0], any_name: stored[1], names: &stored[2..] }
     }

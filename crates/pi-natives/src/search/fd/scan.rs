@@ -7,7 +7,7 @@ use super::subsequence::SubsequenceMatcher;
 use super::top_k::{Candidate, TopK};
 use super::typo::{TypoFinder, is_similar_name};
 use crate::tree::entries::Entry;
-use crate::tree::listing::Dir;
+use crate::tree::listing::{Dir, prefetch};
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
 use crate::util::pool;
@@ -152,6 +152,9 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
     {
         let new_state = || (new_visitor(), ThreadMatches { top: TopK::new(self.limit), total: 0 });
         let states = pool::fold_chunks(self.dirs.len(), FOLDERS_PER_CHUNK, new_state, |(visit, found), chunk| {
+            let dirs = self.dirs[chunk.clone()].iter().copied();
+            prefetch::entries(dirs.clone());
+            dirs.filter_map(|dir| dir.derived.words.get()).for_each(|masks| crate::util::prefetch::value(&**masks));
             for index in chunk.take_while(|_| !self.cancel.is_cancelled()) {
                 visit(index, self.dirs[index], found);
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::tree::entries::FileType;
-use crate::tree::listing::{Detail, Dir};
+use crate::tree::listing::{Detail, Dir, prefetch};
 use crate::util::error::Result;
 use crate::util::limits;
 
@@ -55,8 +55,14 @@ impl GlobMatches {
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = GlobMatch<'_>> {
-        self.rows.iter().map(|row| {
+        let mut fetched = 0;
+        self.rows.iter().map(move |row| {
             let dir = &self.dirs[row.dir as usize];
+            if row.dir == fetched {
+                let next = &self.dirs[fetched as usize..];
+                prefetch::entries(next.iter().take(32).map(Arc::as_ref));
+                fetched += 32;
+            }
             let detail = self.details.get(row.rank as usize).copied().flatten().map(|it| (it.mtime_ms, it.size));
             GlobMatch { folder: &dir.path, name: dir.name_at(row.entry as usize), file_type: row.file_type, detail }
         })
@@ -70,6 +76,7 @@ impl GlobMatches {
         if !dir.details.is_empty() {
             self.details.push(detail);
         }
+        self.path_bytes += dir.path.len() + dir.name_at(entry).len();
         let rank = self.rows.len() as u32;
         self.rows.push(Row { dir: self.dirs.len() as u32 - 1, entry: entry as u32, rank, file_type });
     }
@@ -87,8 +94,10 @@ impl GlobMatches {
 
     /// Keeps the first `limit` rows, and refuses a result that is too large to hand over.
     pub(super) fn finish(&mut self, limit: usize) -> Result<()> {
-        self.rows.truncate(limit);
-        self.path_bytes = self.iter().map(|row| row.folder.len() + row.name.len()).sum();
+        if self.len() >= limit {
+            self.rows.truncate(limit);
+            self.path_bytes = self.iter().map(|row| row.folder.len() + row.name.len()).sum();
+        }
         limits::check_result(self.len(), self.path_bytes)
     }
 }

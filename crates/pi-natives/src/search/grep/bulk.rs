@@ -12,6 +12,7 @@ use crate::change::watch::Unchanged;
 use crate::content::signature::Query;
 use crate::fs_cache::{Extent, Signatures, SignedDir};
 use crate::tree::listing::Dir;
+use crate::util::prefetch;
 
 /// What is known of a file before it is looked at.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,8 +61,7 @@ pub(super) fn index(dir: &Dir, signed: &Arc<SignedDir>) {
         signed.extent_of(file.signature.ok_or(Known::Binary)?).ok_or(Known::Nothing)
     };
     let slots = (0..dir.entries.len()).map(look_up).collect();
-    *dir.derived.get_or_init(DirIndex::default).lock() =
-        Some((Source { watch, signed: Arc::downgrade(signed) }, slots));
+    *dir.derived.get_or_default::<DirIndex>().lock() = Some((Source { watch, signed: Arc::downgrade(signed) }, slots));
 }
 
 /// A copy of what the directories' indexes say about a batch. It lies in two arrays, so that testing the batch again
@@ -85,6 +85,11 @@ impl BatchIndex {
     /// What is known of each file of `batch`, which must be the same batch in every call.
     pub fn test(&mut self, batch: &Batch, query: &Query, signatures: &Signatures) -> Vec<Known> {
         self.fit(batch);
+        for source in self.sources.iter().flatten() {
+            source.watch.prefetch();
+            // The reference counts lie just before the value.
+            prefetch::bytes(source.signed.as_ptr().cast::<u8>().wrapping_sub(16), 16 + size_of::<SignedDir>());
+        }
         let current = |(group, source): (&Group, &mut Option<Source>)| {
             let Group::Files(dir, files) = group else { return None };
             let signed = source

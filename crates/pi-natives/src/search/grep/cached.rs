@@ -1,38 +1,23 @@
 //! What a cached grep knows about files without reading them, and what it learns from those that it reads.
 
-use std::ffi::OsStr;
 use std::ptr;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::batch::Group;
 use super::bulk::{self, Known};
 use super::feed::Task;
 use super::request::Request;
 use crate::change::stamp::Devices;
 use crate::change::watch::Version;
 use crate::content::signature::Query;
-use crate::fs_cache::{CopyKey, Signatures, Signed, SignedDir};
+use crate::fs_cache::{Signatures, SignedDir};
 use crate::search::scope::Scope;
-use crate::tree::listing::Dir;
+use crate::tree::listing::{Dir, prefetch};
 use crate::util::pool;
 
 const DIRS_PER_TASK: usize = 64;
-
-/// The signatures of one directory's files, for looking them up in order.
-pub(super) struct DirSignatures {
-    signed: Arc<SignedDir>,
-    /// Where the next file is expected.
-    rank: usize,
-}
-
-impl DirSignatures {
-    #[inline]
-    pub fn find(&mut self, name: &OsStr) -> Option<(Signed<'_>, CopyKey)> {
-        let file = self.signed.find(name.as_encoded_bytes(), &mut self.rank)?;
-        Some((file, (self.signed.id, file.stamp)))
-    }
-}
 
 /// One call's use of the cache's signatures. What it learned is kept when it is dropped, even by an aborted call.
 pub(super) struct CachedSignatures<'a> {
@@ -68,11 +53,22 @@ impl<'a> CachedSignatures<'a> {
         Some(task.index.lock().test(&task.batch, query, &self.signatures))
     }
 
-    pub fn of_dir(&self, dir: &Dir) -> Option<DirSignatures> {
+    /// The signatures of each group in which a file must be looked up.
+    pub fn of_groups(&self, groups: &[Group], known: &[Known]) -> Vec<Option<Arc<SignedDir>>> {
+        let dirs = groups.iter().map(|group| match group {
+            Group::Files(dir, files) if known[files.clone()].iter().any(|known| known.needs_lookup()) => Some(&**dir),
+            _ => None,
+        });
+        let dirs: Vec<_> = dirs.collect();
+        prefetch::locations(dirs.iter().flatten().copied());
+        prefetch::entries(dirs.iter().flatten().copied());
         // Under `'live'` the signatures must stay in memory, where the watches keep them valid.
-        let signed =
-            if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }?;
-        Some(DirSignatures { signed, rank: 0 })
+        let of_dir = |dir| {
+            if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }
+        };
+        let signed: Vec<_> = dirs.iter().map(|dir| dir.and_then(of_dir)).collect();
+        signed.iter().flatten().for_each(|signed| signed.prefetch());
+        signed
     }
 
     /// Whether no text with this signature can match.

@@ -98,7 +98,7 @@ impl<'a> Feed<'a> {
             && state.into_inner().is_complete
         {
             let tasks = join_small(tasks.into_inner());
-            let mut kept = listing.derived.get_or_init(KeptTasks::default).lock();
+            let mut kept = listing.derived.get_or_default::<KeptTasks>().lock();
             kept.insert(0, (filters.clone(), tasks));
             kept.truncate(FILTERS_KEPT);
         }

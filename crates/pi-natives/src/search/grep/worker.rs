@@ -145,10 +145,12 @@ impl<'a> Worker<'a> {
         let lookups = known.iter().filter(|known| known.needs_lookup()).count();
         let nearer = task.batch.bounds().filter(|_| lookups >= LOOKUPS_FOR_OWN_ROOT).map(|(a, b)| RootDir::above(a, b));
         let root = nearer.as_ref().unwrap_or(&self.shared.root);
-        for group in groups {
+        let signed = self.shared.cached.as_ref().map(|cached| cached.of_groups(groups, &known)).unwrap_or_default();
+        for (index, group) in groups.iter().enumerate() {
             match group {
                 Group::Files(dir, at) => {
-                    self.search_files(root, dir, &files[at.clone()], &known[at.clone()], &hand_over);
+                    let signed = signed.get(index).and_then(Option::as_deref);
+                    self.search_files(root, dir, signed, &files[at.clone()], &known[at.clone()], &hand_over);
                 }
                 Group::Skipped(reason, path) => self.findings.push(path.clone(), Outcome::Skipped(*reason)),
             }
@@ -168,6 +170,7 @@ impl<'a> Worker<'a> {
         &mut self,
         root: &RootDir,
         dir: &Arc<Dir>,
+        signatures: Option<&SignedDir>,
         files: &[File],
         known: &[Known],
         hand_over: &impl Fn(Findings),
@@ -176,9 +179,7 @@ impl<'a> Worker<'a> {
         let lookups = || known.iter().filter(|known| known.needs_lookup()).count();
         let handle = LazyCell::new(|| root.for_lookups(dir.location(), lookups()));
         let version = LazyCell::new(|| cached.as_ref().and_then(|cached| cached.version(dir)));
-        // This stays `None` unless a file must be looked up by its name.
-        let mut signatures = None;
-        let mut known_bytes = 0;
+        let (mut next_rank, mut known_bytes) = (0, 0);
         for (&File { index, is_named }, &known) in files.iter().zip(known) {
             let (index, allows_binary) = (index as usize, request.options.binary || is_named);
             let verdict = match known {
@@ -187,9 +188,8 @@ impl<'a> Worker<'a> {
                 _ => {
                     let (entry, name, version) = (dir.entries[index], dir.os_name(index), *version);
                     let cached = cached.as_ref().filter(|_| !is_named);
-                    let (signed, copy_key) = cached
-                        .and_then(|it| signatures.get_or_insert_with(|| it.of_dir(dir)).as_mut()?.find(name))
-                        .unzip();
+                    let signed = cached.and(signatures).and_then(|it| it.find(name.as_encoded_bytes(), &mut next_rank));
+                    let copy_key = signatures.zip(signed).map(|(dir, file)| (dir.id, file.stamp));
                     known_bytes += signed.filter(|_| known == Known::Nothing).map_or(0, |signed| signed.bytes());
                     let file = Candidate { dir, entry, name, cached, signed, copy_key, version, allows_binary };
                     let mut has_copy = false;
@@ -202,7 +202,7 @@ impl<'a> Worker<'a> {
                 break;
             }
         }
-        if let Some(cached) = cached.as_ref().filter(|_| signatures.is_some()) {
+        if let Some(cached) = cached {
             cached.signatures.count(known_bytes);
             cached.note(dir, &mut self.learned, known);
         }

@@ -4,7 +4,7 @@ mod dir;
 mod inputs;
 mod key;
 mod node;
-mod prefetch;
+pub(crate) mod prefetch;
 mod select;
 mod whole;
 

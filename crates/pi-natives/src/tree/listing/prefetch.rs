@@ -1,17 +1,36 @@
-//! Loads the directories that a selection will reach next into the processor's cache.
-//!
-//! Between two searches that cache goes cold, and a pass over a listing then mostly waits for memory. Asking early lets
-//! those waits overlap, which takes a fifth off a cached `glob` of `**/*` on the Linux tree.
+//! Prefetches the directories that a search will reach next. Each level of pointers needs the one before it, so the
+//! levels are asked for in turn.
 
 use std::ptr;
 use std::sync::{Arc, OnceLock};
 
 use super::dir::Dir;
 use super::node::Node;
+use crate::util::prefetch::{bytes, value};
 
-const LINE_BYTES: usize = 64;
-/// The processor itself follows a longer run.
-const MAX_LINES: usize = 8;
+/// Prefetches what it takes to check some hundred directories against the disk.
+pub(crate) fn locations<'a>(dirs: impl Iterator<Item = &'a Dir> + Clone) {
+    dirs.clone().for_each(value);
+    dirs.clone().for_each(|dir| value(&*dir.state));
+    dirs.for_each(|dir| value(dir.location()));
+}
+
+/// Prefetches the entries of some hundred directories.
+pub(crate) fn entries<'a>(dirs: impl Iterator<Item = &'a Dir> + Clone) {
+    dirs.clone().for_each(leading_fields);
+    dirs.for_each(names);
+}
+
+/// The same for a breadth-first pass, whose queue is `next`.
+#[inline]
+pub(crate) fn level_order<'a>(mut next: impl Iterator<Item = &'a Node>) {
+    if let Some(near) = next.nth(4) {
+        value(&*near.children);
+    }
+    if let Some(far) = next.nth(4) {
+        value(far);
+    }
+}
 
 /// Prefetches the next three directories. Names lie behind a node and then a `Dir`, and each load needs the one before.
 /// So the third sibling gets its node, the second its `Dir`, and the first its names.
@@ -20,8 +39,7 @@ pub(super) fn siblings(next: &[OnceLock<Arc<Node>>], needs_names: bool) {
     let sibling = |index: usize| next.get(index)?.get();
     if let Some(first) = sibling(0) {
         if needs_names {
-            value(&*first.dir.entries);
-            value(first.dir.entries.text());
+            names(&first.dir);
         }
         first.children().take(3).for_each(|child| value(&**child));
     }
@@ -47,20 +65,7 @@ fn leading_fields(dir: &Dir) {
 }
 
 #[inline]
-fn value<T: ?Sized>(value: &T) {
-    bytes(ptr::from_ref(value).cast(), size_of_val(value));
-}
-
-#[inline]
-fn bytes(start: *const u8, len: usize) {
-    for line in 0..(start.addr() % LINE_BYTES + len).div_ceil(LINE_BYTES).min(MAX_LINES) {
-        let address = start.wrapping_add(line * LINE_BYTES);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch of any address has no effect but on the cache.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        let _ = address;
-    }
+fn names(dir: &Dir) {
+    value(&*dir.entries);
+    value(dir.entries.text());
 }

@@ -12,7 +12,7 @@ use super::plan::Plan;
 use super::position::Position;
 use super::related::{Related, common_subtrees};
 use crate::sys::RootDir;
-use crate::tree::listing::{Listing, Node};
+use crate::tree::listing::{Listing, Node, prefetch};
 use crate::tree::store::Probe;
 use crate::util::error::Result;
 use crate::util::pool;
@@ -132,6 +132,7 @@ fn reach(top: &Node, enters: impl Fn(&Node) -> bool) -> Vec<Reached<'_>> {
     let mut nodes = vec![(top, None)];
     let mut next = 0;
     while let Some(&(node, _)) = nodes.get(next) {
+        prefetch::level_order(nodes[next..].iter().map(|(node, _)| *node));
         nodes.extend(node.children().filter(|child| enters(child)).map(|child| (&**child, Some(next))));
         next += 1;
     }
@@ -141,6 +142,7 @@ fn reach(top: &Node, enters: impl Fn(&Node) -> bool) -> Vec<Reached<'_>> {
 /// The suspects that have changed. Some are missing if the call was cancelled.
 fn check_suspects(plan: Plan, probe: &Probe, nodes: &[Reached], suspects: &[usize]) -> Vec<usize> {
     let changed_in = |chunk: &[usize]| {
+        prefetch::locations(chunk.iter().map(|&index| &*nodes[index].0.dir));
         let location = |at: usize| nodes[chunk[at]].0.dir.location();
         let is_full = chunk.len() == DIRS_PER_TASK;
         let nearer = is_full.then(|| probe.with_root(RootDir::above(location(0), location(DIRS_PER_TASK - 1))));
