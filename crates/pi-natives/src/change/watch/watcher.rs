@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use parking_lot::Mutex;
+use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashSet;
 
 use super::new_links::NewLinks;
@@ -40,7 +40,7 @@ impl Watch {
 
 impl Drop for Watch {
     fn drop(&mut self) {
-        let mut table = self.watcher.table.lock();
+        let (_alone, mut table) = (self.watcher.adding.write(), self.watcher.table.lock());
         let Some(watched) = table.watched.get_mut(&self.number) else { return };
         watched.holders -= 1;
         if watched.holders == 0 {
@@ -77,6 +77,8 @@ pub(crate) struct Watcher {
     has_failed: AtomicBool,
     max_watches: usize,
     table: Mutex<Table>,
+    /// Shared while a watch is added, so that no event or release comes between the system call and the table.
+    adding: RwLock<()>,
     /// The paths that a caller invalidated, which may have changed in a way that raises no event.
     invalidated: Mutex<Vec<PathBuf>>,
 }
@@ -84,8 +86,8 @@ pub(crate) struct Watcher {
 impl Watcher {
     /// A `max_watches` of `usize::MAX` stands for half of what the system allows the user.
     pub fn new(max_watches: usize) -> Arc<Self> {
-        let (events, has_failed, table, invalidated) = Default::default();
-        Arc::new(Self { events, has_failed, max_watches, table, invalidated })
+        let (events, has_failed, table, adding, invalidated) = Default::default();
+        Arc::new(Self { events, has_failed, max_watches, table, adding, invalidated })
     }
 
     fn open(&self) -> Option<&(Events, usize)> {
@@ -111,9 +113,14 @@ impl Watcher {
     /// `dir` must be on a file system that keeps stamps: on the others, changes can bypass the kernel.
     pub fn watch(self: &Arc<Self>, location: &Path, dir: &OpenDir) -> Option<Watch> {
         let (events, limit) = self.open()?;
-        // The lock is held across the system call, so that no event or release can come between it and the table.
+        let _adding = self.adding.read();
+        let number = self.has_room().then(|| events.watch(dir))??;
         let mut table = self.table.lock();
-        let number = (table.watched.len() < *limit).then(|| events.watch(dir))??;
+        if table.watched.len() >= *limit && !table.watched.contains_key(&number) {
+            // Another thread took the last one meanwhile.
+            events.unwatch(number);
+            return None;
+        }
         Some(Watch { watcher: Arc::clone(self), number, versions: table.hold(number, location) })
     }
 
@@ -128,7 +135,7 @@ impl Watcher {
     /// Advances the version of every directory in which something has changed by now. `on_written` gets each file that
     /// an event names as written, before any other call can catch up.
     pub fn catch_up(&self, mut on_written: impl FnMut(&Path)) {
-        let table = &mut *self.table.lock();
+        let (_alone, table) = (self.adding.write(), &mut *self.table.lock());
         let invalidated = std::mem::take(&mut *self.invalidated.lock());
         self.has_failed.store(false, Ordering::Relaxed);
         let Some((events, _)) = self.events.get() else { return };

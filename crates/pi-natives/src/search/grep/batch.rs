@@ -57,6 +57,15 @@ impl Batch {
         }
     }
 
+    /// For each group, its directory if `is_wanted` accepts its range of files.
+    pub fn dirs_where(&self, is_wanted: impl Fn(Range<usize>) -> bool) -> Vec<Option<&Dir>> {
+        let dirs = self.groups.iter().map(|group| match group {
+            Group::Files(dir, files) if is_wanted(files.clone()) => Some(&**dir),
+            _ => None,
+        });
+        dirs.collect()
+    }
+
     /// Where its first and its last directory are, if it has several.
     pub fn bounds(&self) -> Option<(&Path, &Path)> {
         let [Group::Files(first, _), .., Group::Files(last, _)] = &self.groups[..] else { return None };

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::batch::Group;
 use super::bulk::{self, Known};
 use super::feed::Task;
 use super::request::Request;
@@ -14,7 +13,7 @@ use crate::change::watch::Version;
 use crate::content::signature::Query;
 use crate::fs_cache::{Signatures, SignedDir};
 use crate::search::scope::Scope;
-use crate::tree::listing::{Dir, prefetch};
+use crate::tree::listing::Dir;
 use crate::util::pool;
 
 const DIRS_PER_TASK: usize = 64;
@@ -53,15 +52,7 @@ impl<'a> CachedSignatures<'a> {
         Some(task.index.lock().test(&task.batch, query, &self.signatures))
     }
 
-    /// The signatures of each group in which a file must be looked up.
-    pub fn of_groups(&self, groups: &[Group], known: &[Known]) -> Vec<Option<Arc<SignedDir>>> {
-        let dirs = groups.iter().map(|group| match group {
-            Group::Files(dir, files) if known[files.clone()].iter().any(|known| known.needs_lookup()) => Some(&**dir),
-            _ => None,
-        });
-        let dirs: Vec<_> = dirs.collect();
-        prefetch::locations(dirs.iter().flatten().copied());
-        prefetch::entries(dirs.iter().flatten().copied());
+    pub fn of_dirs(&self, dirs: &[Option<&Dir>]) -> Vec<Option<Arc<SignedDir>>> {
         // Under `'live'` the signatures must stay in memory, where the watches keep them valid.
         let of_dir = |dir| {
             if self.is_live { self.signatures.of(dir) } else { self.signatures.for_query(dir, self.query.as_ref()) }

@@ -21,7 +21,7 @@ use crate::content::text::Piece;
 use crate::fs_cache::{Copies, CopyKey, Signed, SignedDir};
 use crate::sys::{self, DirHandle, Meta, RootDir};
 use crate::tree::entries::Entry;
-use crate::tree::listing::Dir;
+use crate::tree::listing::{Dir, prefetch};
 use crate::util::counter::Counter;
 use crate::util::error::{Error, Result};
 use crate::util::skipped::{PATHS_KEPT, SkipReason};
@@ -145,7 +145,10 @@ impl<'a> Worker<'a> {
         let lookups = known.iter().filter(|known| known.needs_lookup()).count();
         let nearer = task.batch.bounds().filter(|_| lookups >= LOOKUPS_FOR_OWN_ROOT).map(|(a, b)| RootDir::above(a, b));
         let root = nearer.as_ref().unwrap_or(&self.shared.root);
-        let signed = self.shared.cached.as_ref().map(|cached| cached.of_groups(groups, &known)).unwrap_or_default();
+        let dirs = task.batch.dirs_where(|files| known[files].iter().any(|known| known.needs_lookup()));
+        prefetch::locations(dirs.iter().flatten().copied());
+        prefetch::entries(dirs.iter().flatten().copied());
+        let signed = self.shared.cached.as_ref().map(|cached| cached.of_dirs(&dirs)).unwrap_or_default();
         for (index, group) in groups.iter().enumerate() {
             match group {
                 Group::Files(dir, at) => {

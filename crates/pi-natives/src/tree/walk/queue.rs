@@ -1,7 +1,5 @@
 //! The directories that wait to be listed, and the threads that take them in path order.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
 use std::panic::{self, AssertUnwindSafe};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
@@ -14,30 +12,13 @@ use crate::util::pool;
 /// With fewer directories than this to list, waking a helper costs more than it saves.
 const WORTH_HELP: usize = 8;
 
-/// The job that is first in path order is the greatest, so the heap gives it first.
-impl Ord for Job {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.position.path.cmp(&self.position.path)
-    }
-}
-
-impl PartialOrd for Job {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Job {
-    fn eq(&self, other: &Self) -> bool {
-        self.position.path == other.position.path
-    }
-}
-
-impl Eq for Job {}
+/// A thread goes on by itself for this many directories at most. Their data is then in the cache of its own core.
+const MAX_JOBS_PER_TURN: usize = 32;
 
 struct State {
-    jobs: BinaryHeap<Job>,
-    /// Jobs being worked on, each of which may add more.
+    /// The first in path order comes last.
+    jobs: Vec<Job>,
+    /// Threads that are working, each of which may add more jobs.
     running: usize,
     /// Jobs that may still be started.
     allowance: usize,
@@ -51,10 +32,7 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn new(jobs: Vec<Job>) -> Self {
-        Self {
-            state: Mutex::new(State { jobs: jobs.into(), running: 0, allowance: 0, error: None }),
-            changed: Condvar::new(),
-        }
+        Self { state: Mutex::new(State { jobs, running: 0, allowance: 0, error: None }), changed: Condvar::new() }
     }
 
     /// Does up to `allowance` jobs.
@@ -69,26 +47,38 @@ impl Queue {
     }
 
     fn take_jobs(&self, visitor: &Visitor, stop: impl Fn(&State) -> bool) {
-        let (mut builder, mut found) = (EntriesBuilder::default(), Vec::new());
+        let mut builder = EntriesBuilder::default();
         let mut state = self.state.lock();
         while state.allowance > 0 && !stop(&state) {
-            let Some(Job { position, parent, slot }) = state.jobs.pop() else {
+            if state.jobs.is_empty() {
                 if state.running == 0 {
                     break;
                 }
                 self.changed.wait(&mut state);
                 continue;
-            };
-            state.allowance -= 1;
+            }
+            // The fewer jobs there are, the sooner the other threads need those that this one finds.
+            let turn = state.jobs.len().min(state.allowance.div_ceil(4)).min(MAX_JOBS_PER_TURN);
+            let rest = state.jobs.len() - turn.div_ceil(4);
+            let (mut own, mut done) = (state.jobs.split_off(rest), 0);
+            state.allowance -= turn;
             state.running += 1;
-            // Caught, so that the other threads do not wait for this job for ever.
+            // Caught, so that the other threads do not wait for these jobs for ever.
             let outcome = MutexGuard::unlocked(&mut state, || {
                 panic::catch_unwind(AssertUnwindSafe(|| {
-                    visitor.visit(&position, &mut builder, &mut found).map(|node| drop(parent.children[slot].set(node)))
+                    while let Some(Job { position, parent, slot }) = own.pop_if(|_| done < turn) {
+                        drop(parent.children[slot].set(visitor.visit(&position, &mut builder, &mut own)?));
+                        done += 1;
+                    }
+                    Ok(())
                 }))
             });
             state.running -= 1;
-            state.jobs.extend(found.drain(..));
+            state.allowance += if state.error.is_none() { turn - done } else { 0 };
+            for job in own {
+                let index = state.jobs.partition_point(|other| other.position.path > job.position.path);
+                state.jobs.insert(index, job);
+            }
             if !matches!(outcome, Ok(Ok(()))) {
                 state.allowance = 0;
             }

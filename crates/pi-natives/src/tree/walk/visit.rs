@@ -52,7 +52,7 @@ impl<'a> Visitor<'a> {
         Self { plan, filter, probe, changes, paths: AtomicUsize::new(0) }
     }
 
-    /// Returns the node for `position`, and adds to `jobs` what it takes to complete it.
+    /// Returns the node for `position`, and adds to `jobs` what it takes to complete it, in reverse path order.
     pub fn visit(&self, position: &Position, builder: &mut EntriesBuilder, jobs: &mut Vec<Job>) -> Result<Arc<Node>> {
         self.plan.check_cancelled()?;
         let (dir, rules) = match self.unchanged_dir(position) {
@@ -62,7 +62,7 @@ impl<'a> Visitor<'a> {
         // Watches stay with a directory that moves away, so they say nothing about what is under its successor.
         let old = position.previous.as_deref().filter(|old| old.dir.state.identity() == dir.state.identity());
         let node = Node::new(dir);
-        for (slot, &subdir) in node.dir.entries.subdirs.iter().enumerate() {
+        for (slot, &subdir) in node.dir.entries.subdirs.iter().enumerate().rev() {
             let filter = self.filter.zip(position.cursor.as_ref());
             let cursor = filter.and_then(|(filter, cursor)| filter.enter(cursor, node.dir.name(subdir.entry)));
             debug_assert!(self.filter.is_none() || cursor.is_some() || subdir.entered != Entered::Normally);
