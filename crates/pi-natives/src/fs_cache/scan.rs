@@ -112,14 +112,16 @@ impl ScanCache {
         known.unwrap_or_else(|| Arc::clone(&self.slots.entry(key.clone()).or_insert_with(new)))
     }
 
-    fn listing_with_other_flags(&self, key: &ListingKey, env: &GitEnv) -> Option<Arc<Listing>> {
+    fn listing_with_other_flags(&self, key: &ListingKey, env: &GitEnv) -> Option<Start> {
         let is_same_tree = |other: &ListingKey| {
             (other.paths.is_none() && key.paths.is_none())
                 && (&other.root, other.gitignore, other.detail, &other.ignore)
                     == (&key.root, key.gitignore, key.detail, &key.ignore)
         };
-        let mut listings = self.slots.iter().filter(|slot| is_same_tree(&slot.key)).filter_map(|slot| slot.listing());
-        listings.find(|listing| listing.inherited.env == *env)
+        let slots = self.slots.iter().filter(|slot| is_same_tree(&slot.key));
+        let listings = slots.filter_map(|slot| Some((slot.listing()?, slot.key.wanted_kinds() ^ key.wanted_kinds())));
+        let closest = listings.filter(|(it, _)| it.inherited.env == *env).min_by_key(|(_, kinds)| kinds.count_ones());
+        closest.map(|(listing, kinds)| Start::OtherFlags(listing, kinds))
     }
 
     fn related_listings(&self, key: &ListingKey, env: &GitEnv) -> Vec<Related> {
@@ -149,7 +151,7 @@ impl ScanCache {
         let plan =
             Plan { store: Some(&self.directories), backing, watcher, ..self.uncached_plan(key, env, &is_cancelled) };
         let previous = previous.filter(|previous| previous.inherited.env == *env).map(Start::Previous);
-        let start = previous.or_else(|| self.listing_with_other_flags(key, env).map(Start::OtherFlags));
+        let start = previous.or_else(|| self.listing_with_other_flags(key, env));
         let listing = walk::scan(plan, &start.unwrap_or_else(|| Start::Related(self.related_listings(key, env))));
         if let (Some(tier), Ok(listing)) = (&tier, &listing) {
             tier.save_listing(key, listing);

@@ -52,6 +52,17 @@ impl Entry {
         if self.is_link && self.file_type != FileType::Symlink { Links::Follow } else { Links::Keep }
     }
 
+    /// Which of the [`optional`] kinds it is of.
+    #[inline]
+    pub fn optional_kinds(self, name: &[u8]) -> u8 {
+        let by_name = match name {
+            [b'.', ..] => optional::HIDDEN,
+            b"node_modules" if self.file_type != FileType::File => optional::NODE_MODULES,
+            _ => 0,
+        };
+        by_name | if self.is_link { optional::LINK } else { 0 }
+    }
+
     #[inline]
     fn name_in(self, names: &str) -> &str {
         &names[self.start as usize..][..self.len as usize]
@@ -64,6 +75,13 @@ impl Entry {
             Err(_) => OsStr::new(self.name_in(names)),
         }
     }
+}
+
+/// The kinds of entry that a listing shows only on request, or in two ways, as bits.
+pub(crate) mod optional {
+    pub const HIDDEN: u8 = 1;
+    pub const NODE_MODULES: u8 = 2;
+    pub const LINK: u8 = 4;
 }
 
 /// A name that is not UTF-8, and where its lossy form starts in the text.

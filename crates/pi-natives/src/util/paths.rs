@@ -20,9 +20,13 @@ pub fn resolve_search_path(path: &Path) -> Result<PathBuf> {
 
 /// The canonical form of a path that must exist, and what is there.
 pub(crate) fn resolve(path: &Path) -> Result<(PathBuf, Kind)> {
-    let real = if sys::has_no_links(path) { Ok(path.components().collect()) } else { sys::canonicalize(path) };
-    let found = real.and_then(|real| Ok((sys::stat(&real, Links::Follow)?.kind, real)));
+    let found = canonicalize(path).and_then(|real| Ok((sys::stat(&real, Links::Follow)?.kind, real)));
     found.map(|(kind, real)| (real, kind)).map_err(|error| Error::io(path, &error))
+}
+
+/// It may also succeed for a path that does not exist.
+fn canonicalize(path: &Path) -> io::Result<PathBuf> {
+    if sys::has_no_links(path) { Ok(path.components().collect()) } else { sys::canonicalize(path) }
 }
 
 /// The nearest folder at or above `dir` that holds `.git`.
@@ -49,7 +53,7 @@ pub(crate) struct ResolvedPath {
 impl ResolvedPath {
     /// The file need not exist.
     pub fn of(given: &Path) -> Self {
-        if sys::has_no_links(given) || sys::canonicalize(given).is_ok_and(|real| real == given) {
+        if canonicalize(given).is_ok_and(|real| real == given) {
             return Self { real: given.components().collect(), via_links: Vec::new() };
         }
         let mut via_links = trace(given);
@@ -67,38 +71,42 @@ pub(crate) fn trace(path: &Path) -> Vec<PathBuf> {
     if sys::has_no_links(path) {
         return vec![path.components().collect()];
     }
+    trace_from(PathBuf::new(), sys::absolute(path).unwrap_or_else(|_| path.to_owned()))
+}
+
+/// The same for the path `pending` under the canonical directory `resolved`.
+pub(crate) fn trace_from(mut resolved: PathBuf, mut pending: PathBuf) -> Vec<PathBuf> {
     let mut spellings = Vec::new();
-    let mut pending = sys::absolute(path).unwrap_or_else(|_| path.to_owned());
-    'links: loop {
-        let mut resolved = PathBuf::new();
-        // How many of its last names are known not to exist. Asking about each would take quadratic time.
-        let mut missing: usize = 0;
-        let mut components = pending.components();
-        while let Some(component) = components.next() {
-            if component == Component::ParentDir {
+    // How many of the last names of `resolved` are known not to exist. Asking about each would take quadratic time.
+    let mut missing: usize = 0;
+    let mut components = pending.components();
+    while let Some(component) = components.next() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => {
                 resolved.pop();
                 missing = missing.saturating_sub(1);
-                continue;
             }
-            resolved.push(component);
-            if missing > 0 {
-                missing += 1;
-            } else if matches!(component, Component::Normal(_)) {
-                match sys::read_link(&resolved) {
-                    Ok(target) if spellings.len() < MAX_LINKS => {
+            Component::Prefix(_) | Component::RootDir => resolved.push(component),
+            Component::Normal(name) => {
+                resolved.push(name);
+                match (missing == 0).then(|| sys::read_link(&resolved)) {
+                    Some(Ok(target)) if spellings.len() < MAX_LINKS => {
                         let rest = components.as_path();
                         spellings.push(resolved.join(rest));
-                        pending = resolved.with_file_name("").join(target).join(rest);
-                        continue 'links;
+                        resolved.pop();
+                        pending = target.join(rest);
+                        components = pending.components();
                     }
-                    Err(error) if !may_exist(&error) => missing = 1,
-                    _ => {}
+                    Some(Err(error)) => missing = (!may_exist(&error)).into(),
+                    Some(Ok(_)) => {}
+                    None => missing += 1,
                 }
             }
         }
-        spellings.push(as_spelled_on_disk(resolved, missing));
-        return spellings;
     }
+    spellings.push(as_spelled_on_disk(resolved, missing));
+    spellings
 }
 
 fn may_exist(error: &io::Error) -> bool {
@@ -108,7 +116,7 @@ fn may_exist(error: &io::Error) -> bool {
 /// Where case is ignored, only the system knows how the part that exists is spelled.
 fn as_spelled_on_disk(path: PathBuf, missing: usize) -> PathBuf {
     let respell = |existing: &Path| {
-        let mut real = sys::canonicalize(existing).ok()?;
+        let mut real = canonicalize(existing).ok()?;
         real.extend(path.strip_prefix(existing).ok()?);
         Some(real)
     };

@@ -109,18 +109,12 @@ impl Rules {
         Self { stack: Arc::clone(&self.stack), tracked, unreadable_index: None }
     }
 
-    /// Whether an entry of the folder is ignored. `relative` is the entry's path from the root.
-    pub fn ignores(&self, relative: &[u8], name_start: usize, is_dir: bool) -> bool {
+    /// Whether an entry of the folder is ignored. `relative` is the entry's path from the root. Git tracks a link as it
+    /// does a file, even one that is followed to a folder.
+    pub fn ignores(&self, relative: &[u8], name_start: usize, is_dir: bool, is_link: bool) -> bool {
         let name = || self.stack.spelling.key(&relative[name_start..]);
-        let is_tracked = || self.tracked.as_ref().is_some_and(|tracked| tracked.contains(&name(), is_dir));
+        let is_tracked = || self.tracked.as_ref().is_some_and(|tracked| tracked.contains(&name(), is_dir && !is_link));
         self.ignores_unless(relative, name_start, is_dir, is_tracked)
-    }
-
-    /// The same for a link that is followed to a folder. Git tracks it as it does a file.
-    pub fn ignores_linked_folder(&self, relative: &[u8], name_start: usize) -> bool {
-        let name = || self.stack.spelling.key(&relative[name_start..]);
-        let is_tracked = || self.tracked.as_ref().is_some_and(|tracked| tracked.contains(&name(), false));
-        self.ignores_unless(relative, name_start, true, is_tracked)
     }
 
     /// `is_tracked` overrules only git's files. The others exist to hide files that git tracks.

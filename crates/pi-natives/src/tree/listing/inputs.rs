@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use crate::change::dependency::Dependencies;
+use crate::change::dependency::{Dependencies, Dependency};
 use crate::change::watch::Verified;
 use crate::filter::ignore::Markers;
 use crate::util::paths;
@@ -16,8 +16,8 @@ pub(crate) struct Inputs {
     pub is_entry_point: bool,
     /// The directory was not listed, since it only lies on the way to what `paths` names.
     pub is_on_the_way: bool,
-    /// It is known to hold no hidden name, link or `node_modules`, so the flags about those make no difference to it.
-    pub suits_any_flags: bool,
+    /// The [`optional`](crate::tree::entries::optional) kinds of entry that the directory is known to lack.
+    pub absent_kinds: u8,
     /// The link that the walk followed to get here.
     pub via: Option<PathBuf>,
     pub markers: Markers,
@@ -34,7 +34,11 @@ impl Inputs {
     /// The paths outside `root` that the dependencies of the directory at `location` lead through now.
     pub fn trace_outside_paths(&self, location: &Path, root: &Path) -> Vec<PathBuf> {
         let elsewhere = self.dependencies.all.iter().filter(|dependency| dependency.may_lead_out_of(location));
-        elsewhere.flat_map(|dependency| paths::trace(&dependency.path)).filter(|path| !path.starts_with(root)).collect()
+        let trace = |Dependency { path, .. }: &Dependency| match path.strip_prefix(location) {
+            Ok(under) => paths::trace_from(location.to_owned(), under.to_owned()),
+            Err(_) => paths::trace(path),
+        };
+        elsewhere.flat_map(trace).filter(|path| !path.starts_with(root)).collect()
     }
 
     pub fn heap_bytes(&self) -> usize {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::filter::ignore::IgnoreOptions;
+use crate::tree::entries::optional;
 
 /// How much a scan records of each path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +26,16 @@ pub struct ScanKey {
     pub prune_node_modules: bool,
     pub detail: ScanDetail,
     pub follow_links: bool,
+}
+
+impl ScanKey {
+    /// The [`optional`] kinds of entry that it asks for. Asking for links means following them.
+    pub(crate) fn wanted_kinds(&self) -> u8 {
+        let bit = |is_wanted: bool, kind: u8| if is_wanted { kind } else { 0 };
+        bit(self.hidden, optional::HIDDEN)
+            | bit(!self.prune_node_modules, optional::NODE_MODULES)
+            | bit(self.follow_links, optional::LINK)
+    }
 }
 
 /// The entries of the `paths` option, as a trie of their segments.

@@ -14,6 +14,7 @@ pub(super) struct Summary {
     pub bytes: usize,
     pub extensions: Extensions,
     pub has_outside_paths: bool,
+    pub absent_kinds: u8,
 }
 
 /// A directory and all under it. A repaired listing shares every unchanged subtree with its predecessor.
@@ -53,6 +54,11 @@ impl Node {
         })
     }
 
+    /// Whether an entry of one of these [`optional`](crate::tree::entries::optional) kinds may lie in the subtree.
+    pub fn may_hold(&self, kinds: u8) -> bool {
+        self.summary.get().is_none_or(|summary| kinds & !summary.absent_kinds != 0)
+    }
+
     /// Sums up a complete tree. Only its new nodes cost anything.
     pub(super) fn summarize(&self) -> Summary {
         let new: Vec<_> = self.descendants(|node| node.summary.get().is_none()).collect();
@@ -71,12 +77,14 @@ impl Node {
                 // A directory that could not be listed might have held anything.
                 extensions: if self.dir.skipped().is_some() { Extensions::ANY } else { self.dir.entries.extensions },
                 has_outside_paths: !self.dir.inputs.outside_paths.is_empty(),
+                absent_kinds: self.dir.inputs.absent_kinds,
             };
             self.children().map(|child| child.summary()).fold(own, |sum, child| Summary {
                 paths: sum.paths + child.paths,
                 bytes: sum.bytes + child.bytes,
                 extensions: sum.extensions.union(child.extensions),
                 has_outside_paths: sum.has_outside_paths || child.has_outside_paths,
+                absent_kinds: sum.absent_kinds & child.absent_kinds,
             })
         })
     }

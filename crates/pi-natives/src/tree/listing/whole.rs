@@ -34,18 +34,14 @@ pub struct Listing {
     pub(crate) derived: Derived,
     summary: Summary,
     /// The paths outside the root that the listing depends on, through a link or an ignore file.
-    outside_paths: Vec<PathBuf>,
+    outside_paths: OnceLock<Vec<PathBuf>>,
     flat: OnceLock<Flat>,
 }
 
 impl Listing {
     pub(crate) fn new(root: Arc<Node>, inherited: Inherited) -> Self {
         let summary = root.summarize();
-        let leading_out = root.descendants(|node| node.summary.get().is_some_and(|summary| summary.has_outside_paths));
-        let outside_paths = (inherited.dependencies.all.iter().flat_map(|dependency| paths::trace(&dependency.path)))
-            .chain(leading_out.flat_map(|node| node.dir.inputs.outside_paths.iter().cloned()))
-            .collect();
-        let (saved, verified, derived, flat) = Default::default();
+        let (saved, verified, derived, outside_paths, flat) = Default::default();
         Self { root, inherited, saved, verified, derived, summary, outside_paths, flat }
     }
 
@@ -68,6 +64,16 @@ impl Listing {
 
     /// Whether a change at `path`, or under it, could change this listing.
     pub(crate) fn depends_on(&self, path: &Path) -> bool {
-        paths::related(self.root.dir.location(), path) || self.outside_paths.iter().any(|it| paths::related(it, path))
+        paths::related(self.root.dir.location(), path) || self.outside_paths().iter().any(|it| paths::related(it, path))
+    }
+
+    /// Most listings are never asked. If a link has changed meanwhile, the way through it still leads past that link.
+    fn outside_paths(&self) -> &[PathBuf] {
+        self.outside_paths.get_or_init(|| {
+            let leading_out = self.root.descendants(|node| node.summary.get().is_some_and(|it| it.has_outside_paths));
+            (self.inherited.dependencies.all.iter().flat_map(|dependency| paths::trace(&dependency.path)))
+                .chain(leading_out.flat_map(|node| node.dir.inputs.outside_paths.iter().cloned()))
+                .collect()
+        })
     }
 }

@@ -12,20 +12,16 @@ pub(crate) struct RawDir {
     pub state: Arc<DirState>,
     pub entries: Entries,
     pub saved: SavedIn,
-    /// It holds no hidden name, link or `node_modules`.
-    pub suits_any_flags: bool,
+    /// The [`optional`](crate::tree::entries::optional) kinds of entry that it lacks.
+    pub absent_kinds: u8,
     /// The fingerprint of the ignore rules that were last applied, and the indexes of the entries that they match.
     ignored: Mutex<Option<(u64, Arc<[u32]>)>>,
 }
 
 impl RawDir {
     pub fn new(state: DirState, entries: Entries) -> Self {
-        let is_plain = |&entry: &Entry| {
-            let name = entries.name(entry);
-            !entry.is_link && !name.starts_with('.') && name != "node_modules"
-        };
-        let suits_any_flags = entries.iter().all(is_plain);
-        Self { state: Arc::new(state), entries, suits_any_flags, saved: SavedIn::default(), ignored: Mutex::default() }
+        let absent_kinds = !entries.iter().fold(0, |all, &it| all | it.optional_kinds(entries.name(it).as_bytes()));
+        Self { state: Arc::new(state), entries, absent_kinds, saved: SavedIn::default(), ignored: Mutex::default() }
     }
 
     /// The indexes of the entries that `is_ignored` accepts. It is not asked again while `fingerprint` stays the same.

@@ -11,7 +11,7 @@ use crate::change::dependency::Dependencies;
 use crate::filter::glob::{Cursor, PathFilter};
 use crate::filter::ignore::Rules;
 use crate::sys::Kind;
-use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entries, EntriesBuilder, Entry, FileType};
+use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entries, EntriesBuilder, Entry, FileType, optional};
 use crate::tree::store::RawDir;
 use crate::util::error::Result;
 
@@ -83,11 +83,8 @@ impl Admission<'_> {
     #[inline]
     fn type_shown(&mut self, entry: Entry, name: &OsStr) -> Option<FileType> {
         let key = self.plan.key;
-        let is_shown = match name.as_encoded_bytes() {
-            name @ [b'.', ..] => key.hidden && name != b".git",
-            b"node_modules" => !key.prune_node_modules || entry.file_type == FileType::File,
-            _ => true,
-        };
+        let unwanted = entry.optional_kinds(name.as_encoded_bytes()) & !key.wanted_kinds();
+        let is_shown = unwanted & !optional::LINK == 0 && name != ".git";
         if is_shown && entry.is_link && key.follow_links {
             // A link that leads nowhere stays a link.
             return FileType::of(self.dependencies.kind(&self.position.location.join(name)).unwrap_or(Kind::Symlink));
@@ -101,10 +98,6 @@ impl Admission<'_> {
         }
         let mut path = SmallVec::<[u8; 256]>::from_slice(&self.position.relative);
         path.extend_from_slice(name.as_encoded_bytes());
-        let (name_start, is_dir) = (self.position.relative.len(), file_type == FileType::Dir);
-        if entry.is_link && is_dir {
-            return self.rules.ignores_linked_folder(&path, name_start);
-        }
-        self.rules.ignores(&path, name_start, is_dir)
+        self.rules.ignores(&path, self.position.relative.len(), file_type == FileType::Dir, entry.is_link)
     }
 }

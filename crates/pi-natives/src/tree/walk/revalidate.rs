@@ -46,12 +46,14 @@ impl Changes {
         Ok(changes)
     }
 
-    /// For a listing of the same tree under other flags. Most directories look the same under all of them.
-    pub fn for_other_flags(plan: Plan, probe: &Probe, listing: &Listing) -> Result<Self> {
+    /// For a listing of the same tree that differs in whether it wants the `kinds` of entry. Most directories have none.
+    pub fn for_other_flags(plan: Plan, probe: &Probe, listing: &Listing, kinds: u8) -> Result<Self> {
         let mut changes = Self::default();
         changes.find(plan, probe, &listing.root, listing)?;
-        let nodes = reach(&listing.root, |_| true);
-        for index in (0..nodes.len()).filter(|&index| index == 0 || !nodes[index].0.dir.inputs.suits_any_flags) {
+        let nodes = reach(&listing.root, |node| node.may_hold(kinds));
+        for index in
+            (0..nodes.len()).filter(|&index| index == 0 || kinds & !nodes[index].0.dir.inputs.absent_kinds != 0)
+        {
             changes.mark_with_ancestors(&nodes, index);
         }
         Ok(changes)
@@ -122,8 +124,14 @@ fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reach
         node.is_watched.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
     };
     let nodes = reach(top, |node| !is_undisturbed(node));
-    let is_suspect = |&index: &usize| plan.watcher.is_none() || !is_current_by_watch(&nodes[index].0.dir);
-    let suspects = (0..nodes.len()).filter(is_suspect).collect();
+    let mut suspects = Vec::from_iter(0..nodes.len());
+    if plan.watcher.is_some() {
+        let suspects_in = |chunk: &[usize]| {
+            prefetch::locations(chunk.iter().map(|&index| &*nodes[index].0.dir));
+            chunk.iter().copied().filter(|&index| !is_current_by_watch(&nodes[index].0.dir)).collect::<Vec<_>>()
+        };
+        suspects = suspects.chunks(DIRS_PER_TASK).flat_map(suspects_in).collect();
+    }
     (nodes, suspects)
 }
 

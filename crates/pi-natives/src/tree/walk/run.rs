@@ -27,8 +27,8 @@ const PATHS_TO_DROP_LATER: usize = 500;
 pub(crate) enum Start {
     /// An earlier listing of the same key. The scan returns this very one if nothing has changed.
     Previous(Arc<Listing>),
-    /// A listing that differs only in its flags for hidden names, links and `node_modules`.
-    OtherFlags(Arc<Listing>),
+    /// A listing that differs only in whether it wants these [`optional`](crate::tree::entries::optional) kinds of entry.
+    OtherFlags(Arc<Listing>, u8),
     /// Any number of listings that differ only in `paths`.
     Related(Vec<Related>),
 }
@@ -40,7 +40,7 @@ pub(crate) fn scan(plan: Plan, start: &Start) -> Result<Arc<Listing>> {
     let probe = Probe::new(&plan.key.root, plan.watcher);
     let (changes, previous) = match start {
         Start::Previous(listing) => (Changes::in_listing(plan, &probe, listing)?, Some(listing)),
-        Start::OtherFlags(listing) => (Changes::for_other_flags(plan, &probe, listing)?, Some(listing)),
+        Start::OtherFlags(listing, kinds) => (Changes::for_other_flags(plan, &probe, listing, *kinds)?, Some(listing)),
         Start::Related(related) => (Changes::in_related(plan, &probe, related)?, None),
     };
     let listing = match previous {

@@ -110,7 +110,7 @@ impl<'a> Visitor<'a> {
             verified: state.verified_version(),
             is_entry_point: position.parent.is_none(),
             is_on_the_way: position.is_on_the_way,
-            suits_any_flags: matches!(&content, Content::Stored(raw) if raw.suits_any_flags),
+            absent_kinds: if let Content::Stored(raw) = &content { raw.absent_kinds } else { 0 },
             via: position.via.clone(),
             inherited_rules: position.inherited.fingerprint(),
             ..Inputs::default()

@@ -112,8 +112,8 @@ proptest! {
             sandbox.write(&format!("{folder}/.gitignore"), [b"*\n", &rules[..], b"\n!last"].concat());
             let (loaded, _) = sandbox.rules(folder);
             let path = [&name[..], b"/last"].concat();
-            prop_assert!(!loaded.ignores(&path, name.len() + 1, false));
-            let ignored = loaded.ignores(&name, name.rfind_byte(b'/').map_or(0, |slash| slash + 1), false);
+            prop_assert!(!loaded.ignores(&path, name.len() + 1, false, false));
+            let ignored = loaded.ignores(&name, name.rfind_byte(b'/').map_or(0, |slash| slash + 1), false, false);
             prop_assert!(ignored || rules.contains(&b'!'));
         }
     }

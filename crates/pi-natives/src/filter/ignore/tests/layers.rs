@@ -118,7 +118,7 @@ fn a_rule_full_of_stars_still_answers() {
     sandbox.write("r/.gitignore", format!("{}b\n{}b", "**/*/".repeat(40), "*a".repeat(100)));
     let (rules, _) = sandbox.rules("r");
     let ignores =
-        |folders: &str, name: &str| rules.ignores(format!("{folders}{name}").as_bytes(), folders.len(), false);
+        |folders: &str, name: &str| rules.ignores(format!("{folders}{name}").as_bytes(), folders.len(), false, false);
     assert!(ignores(&"a/".repeat(80), "b") && !ignores(&"a/".repeat(39), "b"));
     assert!(ignores("", &format!("{}b", "a".repeat(200))) && !ignores("", &format!("{}cab", "a".repeat(98))));
 }

@@ -89,7 +89,7 @@ impl Sandbox {
         for entry in fs::read_dir(folder).unwrap().map(Result::unwrap).filter(|entry| entry.file_name() != ".git") {
             let path = format!("{relative}{}", entry.file_name().to_str().unwrap());
             let is_dir = entry.file_type().unwrap().is_dir();
-            match (rules.ignores(path.as_bytes(), relative.len(), is_dir), is_dir) {
+            match (rules.ignores(path.as_bytes(), relative.len(), is_dir, false), is_dir) {
                 (true, _) => {}
                 (false, true) => {
                     let inherited = rules.for_subfolder(path.as_bytes(), relative.len(), false);
