@@ -47,6 +47,8 @@ function randomCall(tree, random) {
   return random.pick([
     ['glob', { ...scope, pattern: random.pick(['*', '*.txt', 'a/**']), sortByMtime: random.chance(0.3) }],
     ['fuzzyFind', { ...scope, query: random.pick(['', 'a']), maxResults: 1000 }],
+    // Only a copy can rule a file out for two letters.
+    ['grep', { ...scope, pattern: random.pick(WORDS).slice(0, 2) }],
     ['grep', { ...scope, pattern: random.pick(WORDS), glob: random.pick([undefined, '*.txt']) }],
   ])
 }

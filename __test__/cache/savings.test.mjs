@@ -111,3 +111,14 @@ test('nothing is read ahead of a query, and an uncached grep leaves no signature
   assert.ok((await search({ cache: true })) >= FILES + 2 - 10)
   assert.equal(await search({ cache: false }), FILES + 2)
 })
+
+test('spare separators and dots in a root cost nothing', async () => {
+  const tree = await agedTree()
+  const search = (path) => measure(() => grep({ path, pattern: 'quixotic', cache: true }))
+  await search(tree.root)
+  for (const ending of ['/d03/', '//d03', '/./d03', '/d03/.']) {
+    const { result, directoriesListed, filesRead } = await search(tree.root + ending)
+    assert.deepEqual([pathsOf(result), directoriesListed], [['rare.txt'], 0], ending)
+    atMost(filesRead, 2, `files were read under ${ending}`)
+  }
+})

@@ -1,6 +1,6 @@
 //! Reads files and records what was seen, so that a later call can tell whether a result is still valid.
 
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -128,19 +128,25 @@ impl Dependencies {
 /// The content, with its stamp if that is settled. `None` for a file that is gone or forbidden,
 /// which git passes over too.
 fn read_file(path: &Path) -> Result<Option<(Vec<u8>, Option<Stamp>)>> {
-    let now = FileTime::now();
-    let (file, meta) = match sys::open_file(path, Links::Follow) {
-        Err(error) if sys::is_no_file(&error) || error.kind() == ErrorKind::PermissionDenied => return Ok(None),
-        opened => opened.map_err(|error| Error::io(path, &error))?,
-    };
-    if meta.stamp.size > MAX_FILE_BYTES {
-        return Err(Error::LimitExceeded(format!(
+    match read_stamped(path, MAX_FILE_BYTES) {
+        Err(error) if sys::is_no_file(&error) || error.kind() == ErrorKind::PermissionDenied => Ok(None),
+        Err(error) if error.kind() == ErrorKind::FileTooLarge => Err(Error::LimitExceeded(format!(
             "{} is over the limit of 16 MiB for ignore rules. Shorten it, or set `gitignore: false`",
             path.display()
-        )));
+        ))),
+        read => read.map(Some).map_err(|error| Error::io(path, &error)),
     }
-    let stamp = meta.stamp.settled_for_reading(&file, now);
-    let mut content = Vec::with_capacity(meta.stamp.size as usize + 1);
-    file.take(MAX_FILE_BYTES).read_to_end(&mut content).map_err(|error| Error::io(path, &error))?;
-    Ok(Some((content, stamp)))
+}
+
+/// A file's content, with its stamp if that is settled.
+pub(crate) fn read_stamped(path: &Path, max_bytes: u64) -> io::Result<(Vec<u8>, Option<Stamp>)> {
+    let now = FileTime::now();
+    let (file, meta) = sys::open_file(path, Links::Follow)?;
+    if meta.stamp.size > max_bytes {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    let (stamp, mut content) = (meta.stamp.settled_for_reading(&file, now), Vec::new());
+    content.try_reserve_exact(meta.stamp.size as usize + 1)?;
+    file.take(max_bytes).read_to_end(&mut content)?;
+    Ok((content, stamp))
 }

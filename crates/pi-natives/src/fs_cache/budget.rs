@@ -27,8 +27,8 @@ impl ScanCache {
             listing_bytes = self.evict_listings(&policy);
         }
         let (room, used) = (policy.max_bytes - listing_bytes, || self.other_bytes());
-        // The cheapest to make again goes first, but directories may not push the signatures out of half of the room.
         self.copies.evict(self.room_for_copies(), || self.copies.bytes());
+        // The cheapest to make again goes first, but directories may not push the signatures out of half of the room.
         self.copies.evict(room, used);
         if used() > room {
             self.evicted.clear();

@@ -1,7 +1,7 @@
 //! Copies of the texts that grep had to read although it had their signatures.
 //!
-//! A signature cannot rule out `3.8` or `-X`, and agents often search for such things. A copy can, in a third of the time
-//! that reading the file takes. Like a signature, it only ever rules a file out: rows always come from the disk.
+//! A signature cannot rule out `3.8` or `-X`, and agents often search for such things. A copy can, without a system
+//! call. Like a signature, it only ever rules a file out: rows always come from the disk.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};

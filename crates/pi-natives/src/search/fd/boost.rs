@@ -25,8 +25,8 @@ impl Boost {
             let path = Path::new(path);
             let relative = roots.iter().find_map(|root| path.strip_prefix(root).ok()).unwrap_or(path);
             if let Some([folders @ .., name]) = segments(relative).as_deref() {
-                let folder = folders.iter().flat_map(|folder| folder.nfc().chain(['/'])).collect();
-                boost.priorities.entry(folder).or_default().entry(name.nfc().collect()).or_insert(priority);
+                let folder = folders.iter().flat_map(|folder| [composed(folder), "/".into()]).collect();
+                boost.priorities.entry(folder).or_default().entry(composed(name).into()).or_insert(priority);
             }
         }
         boost

@@ -10,7 +10,7 @@ use crate::tree::entries::Entry;
 use crate::tree::listing::{Dir, prefetch};
 use crate::util::cancel::Cancel;
 use crate::util::error::Result;
-use crate::util::pool;
+use crate::util::{self, pool};
 
 /// This many folders hold some thousands of paths: enough to be worth waking a thread, and few enough to share evenly.
 const FOLDERS_PER_CHUNK: usize = 128;
@@ -154,7 +154,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
         let states = pool::fold_chunks(self.dirs.len(), FOLDERS_PER_CHUNK, new_state, |(visit, found), chunk| {
             let dirs = self.dirs[chunk.clone()].iter().copied();
             prefetch::entries(dirs.clone());
-            dirs.filter_map(|dir| dir.derived.words.get()).for_each(|masks| crate::util::prefetch::value(&**masks));
+            dirs.filter_map(|dir| dir.derived.words.get()).for_each(|masks| util::prefetch::value(&**masks));
             for index in chunk.take_while(|_| !self.cancel.is_cancelled()) {
                 visit(index, self.dirs[index], found);
             }

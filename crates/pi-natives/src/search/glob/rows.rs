@@ -7,6 +7,8 @@ use crate::tree::listing::{Detail, Dir, prefetch};
 use crate::util::error::Result;
 use crate::util::limits;
 
+const DIRS_PER_PREFETCH: usize = 32;
+
 /// A path, in two parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GlobMatch<'a> {
@@ -55,14 +57,13 @@ impl GlobMatches {
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = GlobMatch<'_>> {
-        let mut fetched = 0;
+        let mut next_to_prefetch = 0;
         self.rows.iter().map(move |row| {
-            let dir = &self.dirs[row.dir as usize];
-            if row.dir == fetched {
-                let next = &self.dirs[fetched as usize..];
-                prefetch::entries(next.iter().take(32).map(Arc::as_ref));
-                fetched += 32;
+            if row.dir as usize == next_to_prefetch {
+                prefetch::entries(self.dirs[next_to_prefetch..].iter().take(DIRS_PER_PREFETCH).map(Arc::as_ref));
+                next_to_prefetch += DIRS_PER_PREFETCH;
             }
+            let dir = &self.dirs[row.dir as usize];
             let detail = self.details.get(row.rank as usize).copied().flatten().map(|it| (it.mtime_ms, it.size));
             GlobMatch { folder: &dir.path, name: dir.name_at(row.entry as usize), file_type: row.file_type, detail }
         })

@@ -87,8 +87,7 @@ impl BatchIndex {
         self.fit(batch);
         for source in self.sources.iter().flatten() {
             source.watch.prefetch();
-            // The reference counts lie just before the value.
-            prefetch::bytes(source.signed.as_ptr().cast::<u8>().wrapping_sub(16), 16 + size_of::<SignedDir>());
+            prefetch::weak(&source.signed);
         }
         let current = |(group, source): (&Group, &mut Option<Source>)| {
             let Group::Files(dir, files) = group else { return None };

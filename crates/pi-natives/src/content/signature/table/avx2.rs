@@ -31,12 +31,14 @@ pub(super) fn mark(table: &mut Table, text: &[u8]) -> bool {
     let [a, b, c] = table.carry;
     let mut previous = _mm256_set1_epi32(i32::from_le_bytes([0, a, b, c]));
     let mut seen = _mm256_setzero_si256();
-    let mut pending = [[0; WIDTH]; LAG];
-    let mut mark_all = |slots: &[u16; WIDTH]| {
-        // Without the barrier, all the slots are loaded first, and spill from the registers.
-        for &slot in std::hint::black_box(slots) {
-            // SAFETY: a slot is zero or a `u32` shifted right by `SLOT_SHIFT`, so it is less than `SLOTS`.
-            *unsafe { table.marks.get_unchecked_mut(usize::from(slot)) } = u8::MAX;
+    let mut pending = [[0; WIDTH / 4]; LAG];
+    let mut mark_all = |slots: &[u64; WIDTH / 4]| {
+        // Without the barrier, the slots are extracted from vector registers, which is slower than loading four at once.
+        for &four in std::hint::black_box(slots) {
+            for shift in [0, 16, 32, 48] {
+                // SAFETY: a slot is zero or a `u32` shifted right by `SLOT_SHIFT`, so it is less than `SLOTS`.
+                *unsafe { table.marks.get_unchecked_mut(usize::from((four >> shift) as u16)) } = u8::MAX;
+            }
         }
     };
     for (at, &bytes) in vectors.iter().enumerate() {
@@ -69,9 +71,9 @@ fn fold(bytes: __m256i) -> __m256i {
     _mm256_blendv_epi8(each(SEPARATOR), upper, _mm256_or_si256(alphanumeric, other))
 }
 
-/// The slots of the grams that end in `folded`, in no particular order.
+/// The slots of the grams that end in `folded`, four to a word and in no particular order.
 #[target_feature(enable = "avx2")]
-fn slots(previous: __m256i, folded: __m256i) -> [u16; WIDTH] {
+fn slots(previous: __m256i, folded: __m256i) -> [u64; WIDTH / 4] {
     let halves_before = _mm256_permute2x128_si256::<0x21>(previous, folded);
     let packed = [
         _mm256_packus_epi32(slot(folded), slot(_mm256_alignr_epi8::<15>(folded, halves_before))),
@@ -81,7 +83,7 @@ fn slots(previous: __m256i, folded: __m256i) -> [u16; WIDTH] {
         ),
     ];
     // SAFETY: both types are plain bits of the same size.
-    unsafe { transmute::<[__m256i; 2], [u16; WIDTH]>(packed) }
+    unsafe { transmute::<[__m256i; 2], [u64; WIDTH / 4]>(packed) }
 }
 
 /// `format::slot` of each gram, or zero.
