@@ -49,8 +49,8 @@ impl From<Error> for Failure {
     }
 }
 
-/// The least heap, in bytes, that the result in the `Task` will take. A failure is a value too, and not a rejection,
-/// because JavaScript makes the error, with the class and the stack that it should have.
+/// Either the minimum size of the result on the JavaScript heap, in bytes, or a failure. That is a value and not a
+/// rejection, because JavaScript makes the error, with the class and the stack that it should have.
 type Outcome = Either<f64, Failure>;
 
 /// What an asynchronous export returns. Its `ts_return_type` is `Promise<number | Failure>`.

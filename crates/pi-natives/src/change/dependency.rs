@@ -1,12 +1,13 @@
 //! Reads files and records what was seen, so that a later call can tell whether a result is still valid.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::change::stamp::{FileTime, Stamp};
-use crate::sys::{self, Kind, Links};
+use crate::sys::{self, Kind, Links, Meta};
 use crate::util::error::{Error, Result};
 
 /// A rule can take sixteen times the memory of its line.
@@ -104,7 +105,7 @@ impl Dependencies {
             other => (Observed::Kind(other.map(|meta| meta.kind)), None),
         };
         let content_hash = content.as_deref().map(xxh3_64);
-        let has_one_link = links == Links::Keep && meta.is_some_and(|meta| meta.is_single_link_file());
+        let has_one_link = links == Links::NoFollow && meta.is_some_and(|meta| meta.is_single_link_file());
         self.all.push(Dependency { path: path.to_owned(), links, seen, has_one_link, content_hash });
         content
     }
@@ -125,11 +126,17 @@ impl Dependencies {
     }
 }
 
-/// The content, with its stamp if that is settled. `None` for a file that is gone or forbidden,
-/// which git passes over too.
-fn read_file(path: &Path) -> Result<Option<(Vec<u8>, Option<Stamp>)>> {
-    match read_stamped(path, MAX_FILE_BYTES) {
-        Err(error) if sys::is_no_file(&error) || error.kind() == ErrorKind::PermissionDenied => Ok(None),
+/// A file's content, with its stamp if that is settled.
+pub(crate) type Stamped = (Vec<u8>, Option<Stamp>);
+
+/// `None` for a file that is gone or forbidden, which git passes over too.
+fn read_file(path: &Path) -> Result<Option<Stamped>> {
+    let now = FileTime::now();
+    let opened = match sys::open_file(path, Links::Follow) {
+        Err(error) if sys::is_no_file(&error) || error.kind() == ErrorKind::PermissionDenied => return Ok(None),
+        opened => opened,
+    };
+    match opened.and_then(|opened| read_stamped(opened, now, MAX_FILE_BYTES)) {
         Err(error) if error.kind() == ErrorKind::FileTooLarge => Err(Error::LimitExceeded(format!(
             "{} is over the limit of 16 MiB for ignore rules. Shorten it, or set `gitignore: false`",
             path.display()
@@ -138,10 +145,8 @@ fn read_file(path: &Path) -> Result<Option<(Vec<u8>, Option<Stamp>)>> {
     }
 }
 
-/// A file's content, with its stamp if that is settled.
-pub(crate) fn read_stamped(path: &Path, max_bytes: u64) -> io::Result<(Vec<u8>, Option<Stamp>)> {
-    let now = FileTime::now();
-    let (file, meta) = sys::open_file(path, Links::Follow)?;
+/// The content of a file that was opened after `now`.
+pub(crate) fn read_stamped((file, meta): (File, Meta), now: FileTime, max_bytes: u64) -> io::Result<Stamped> {
     if meta.stamp.size > max_bytes {
         return Err(ErrorKind::FileTooLarge.into());
     }

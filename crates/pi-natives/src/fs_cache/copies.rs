@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::cache::ScanCache;
+use super::signed_dir::Signed;
 use crate::change::stamp::Stamp;
 
 /// Copies get what the signatures leave of this. So a small tree fits whole, and a huge one, of which they could
@@ -15,9 +16,9 @@ const SHARED_BYTES: usize = 48 << 20;
 /// Opening a larger file costs little beside searching it.
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
-/// The id of the `SignedDir` that has the file's signature, and the file's stamp. A copy is thus found only through that
-/// signature, and is valid for exactly as long.
-pub(crate) type CopyKey = (u64, Stamp);
+/// The serial number of the file's signature, and its stamp in case that number has wrapped around. A copy is found only
+/// through its signature, and so is valid for exactly as long.
+pub(super) type CopyKey = (u32, Stamp);
 
 /// One search's access to the copies.
 pub(crate) struct Copies<'a> {
@@ -27,24 +28,25 @@ pub(crate) struct Copies<'a> {
 }
 
 impl Copies<'_> {
-    pub fn get(&self, key: &CopyKey) -> Option<Arc<String>> {
-        let text = (self.cache.copies.bytes() > 0).then(|| self.cache.copies.get(key))??;
-        self.take_room(text.len());
+    pub fn get(&self, file: &Signed) -> Option<Arc<String>> {
+        let text = (self.cache.copies.bytes() > 0).then(|| self.cache.copies.get(&(file.serial, file.stamp)))??;
+        self.spend(text.len());
         Some(text)
     }
 
-    /// Whether to copy a file of this size. If so, it counts as added.
-    pub fn admit(&self, size: u64) -> bool {
-        size <= MAX_FILE_BYTES && self.take_room(size as usize)
+    pub fn has_room_for(&self, file: &Signed) -> bool {
+        file.stamp.size < MAX_FILE_BYTES.min(self.room.load(Ordering::Relaxed) as u64)
     }
 
-    pub fn keep(&self, key: CopyKey, text: String) {
-        let bytes = text.capacity();
-        self.cache.copies.insert(key, Arc::new(text), bytes);
+    pub fn keep(&self, file: &Signed, mut text: String) {
+        text.shrink_to_fit();
+        let bytes = text.len();
+        self.spend(bytes);
+        self.cache.copies.insert((file.serial, file.stamp), Arc::new(text), bytes);
     }
 
-    fn take_room(&self, bytes: usize) -> bool {
-        self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |room| room.checked_sub(bytes + 1)).is_ok()
+    fn spend(&self, bytes: usize) {
+        let _ = self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |room| Some(room.saturating_sub(bytes)));
     }
 }
 

@@ -21,7 +21,7 @@ mod texts;
 mod values;
 
 pub use self::cache::ScanCache;
-pub(crate) use self::copies::{Copies, CopyKey};
+pub(crate) use self::copies::Copies;
 pub use self::disk::DiskCounters;
 pub(crate) use self::expiries::Time;
 pub(crate) use self::memos::MemoSlot;

@@ -56,7 +56,7 @@ impl ScanCache {
         self.obtain(key, env, (policy.freshness == Freshness::Ttl).then_some(policy.ttl), cancel)
     }
 
-    /// For a caller that walks by itself: a later hit must not be older than its answer.
+    /// Called before an uncached walk, so that no later cached call returns older paths than that walk does.
     pub(crate) fn expire(&self, key: &ListingKey) {
         if let Some(slot) = self.slots.get(key) {
             slot.expire_if(self.ticket(), |_| true);
@@ -113,19 +113,14 @@ impl ScanCache {
     }
 
     fn listing_with_other_flags(&self, key: &ListingKey, env: &GitEnv) -> Option<Start> {
-        let is_same_tree = |other: &ListingKey| {
-            (other.paths.is_none() && key.paths.is_none())
-                && (&other.root, other.gitignore, other.detail, &other.ignore)
-                    == (&key.root, key.gitignore, key.detail, &key.ignore)
-        };
-        let slots = self.slots.iter().filter(|slot| is_same_tree(&slot.key));
-        let listings = slots.filter_map(|slot| Some((slot.listing()?, slot.key.wanted_kinds() ^ key.wanted_kinds())));
-        let closest = listings.filter(|(it, _)| it.inherited.env == *env).min_by_key(|(_, kinds)| kinds.count_ones());
+        let listings = self.slots.iter().filter_map(|slot| slot.listing().zip(key.differing_kinds(&slot.key)));
+        let closest =
+            listings.filter(|(it, _)| it.inherited.env == *env).min_by_key(|(_, kinds)| kinds.bits().count_ones());
         closest.map(|(listing, kinds)| Start::OtherFlags(listing, kinds))
     }
 
     fn related_listings(&self, key: &ListingKey, env: &GitEnv) -> Vec<Related> {
-        let is_related = |other: &ListingKey| other.scan == key.scan && other.ignore == key.ignore;
+        let is_related = |other: &ListingKey| key.differs_only_in_paths(other);
         let slots = self.slots.iter().filter(|slot| is_related(&slot.key));
         let cached = slots.filter_map(|slot| Some(Related { paths: slot.key.paths.clone(), listing: slot.listing()? }));
         let evicted =

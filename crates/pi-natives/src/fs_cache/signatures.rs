@@ -185,5 +185,5 @@ impl ScanCache {
 /// A name that this listing lacks may be hidden or ignored, and in the scope of another.
 fn exists(dir: &Dir, name: &[u8]) -> bool {
     let is_listed = dir.entries.binary_search_by_key(&name, |&entry| dir.name(entry).as_bytes()).is_ok();
-    is_listed || sys::os_string(name).is_some_and(|name| sys::stat(&dir.location().join(name), Links::Keep).is_ok())
+    is_listed || sys::os_string(name).is_some_and(|name| sys::stat(&dir.location().join(name), Links::NoFollow).is_ok())
 }

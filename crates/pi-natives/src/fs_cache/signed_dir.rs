@@ -1,6 +1,6 @@
 //! The signatures of one directory's files, each with the stamp of the content that it describes.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::change::stamp::Stamp;
 use crate::change::watch::Verified;
@@ -17,6 +17,8 @@ pub(crate) struct Signed<'a> {
     pub signature: Option<&'a [u8]>,
     /// The version of the directory at which the file was last seen to have this stamp.
     pub verified: &'a Verified,
+    /// It stays the same when the directory's signatures are packed again, and changes when the file is signed again.
+    pub serial: u32,
 }
 
 /// The position of a signature in its [`SignedDir`].
@@ -31,6 +33,7 @@ struct Record {
     verified: Verified,
     signature_start: usize,
     name_start: u32,
+    serial: u32,
     /// 0 for a binary file.
     signature_len: u32,
     name_len: u16,
@@ -41,8 +44,6 @@ struct Record {
 /// The signatures of one directory's files, in three flat buffers, so that testing a directory reads memory in order.
 #[derive(Default)]
 pub(crate) struct SignedDir {
-    /// No two that [`Self::new`] made have the same.
-    pub id: u64,
     records: Vec<Record>,
     names: Vec<u8>,
     signatures: Vec<u8>,
@@ -52,11 +53,9 @@ pub(crate) struct SignedDir {
 impl SignedDir {
     /// Packs `files`, which can then be found by name. Of two with one name, the first is kept.
     pub fn new(mut files: Vec<Signed>) -> Self {
-        static IDS: AtomicU64 = AtomicU64::new(1);
         files.sort_by_key(|file| file.name);
         files.dedup_by_key(|file| file.name);
         let mut dir = Self {
-            id: IDS.fetch_add(1, Ordering::Relaxed),
             records: Vec::with_capacity(files.len()),
             names: Vec::with_capacity(files.iter().map(|file| file.name.len()).sum()),
             signatures: Vec::with_capacity(files.iter().filter_map(|file| file.signature).map(<[u8]>::len).sum()),
@@ -69,11 +68,12 @@ impl SignedDir {
     }
 
     /// Adds a file at the end, where only [`Self::iter`] is sure to find it.
-    pub fn push(&mut self, Signed { name, stamp, signature, verified }: Signed) {
+    pub fn push(&mut self, Signed { name, stamp, signature, verified, serial }: Signed) {
         let signature = signature.unwrap_or_default();
         self.records.push(Record {
             stamp,
             verified: verified.clone(),
+            serial,
             signature_start: self.signatures.len(),
             name_start: self.names.len() as u32,
             signature_len: signature.len() as u32,
@@ -157,11 +157,17 @@ impl SignedDir {
             stamp: record.stamp,
             signature: (!signature.is_empty()).then_some(signature),
             verified: &record.verified,
+            serial: record.serial,
         })
     }
 }
 
-impl Signed<'_> {
+impl<'a> Signed<'a> {
+    pub fn new(name: &'a [u8], stamp: Stamp, signature: Option<&'a [u8]>, verified: &'a Verified) -> Self {
+        static SERIALS: AtomicU32 = AtomicU32::new(0);
+        Self { name, stamp, signature, verified, serial: SERIALS.fetch_add(1, Ordering::Relaxed) }
+    }
+
     /// The memory that it takes in a [`SignedDir`].
     pub fn bytes(&self) -> usize {
         size_of::<Record>() + self.name.len() + self.signature.map_or(0, <[u8]>::len)

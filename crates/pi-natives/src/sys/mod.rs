@@ -35,11 +35,11 @@ pub(crate) enum Kind {
     Special,
 }
 
-/// What to do when the last name of a path is a symbolic link: follow it, or keep the link itself.
+/// Whether to follow a symbolic link that is the last name of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Links {
     Follow,
-    Keep,
+    NoFollow,
 }
 
 /// The metadata that a change to a file alters. `change::stamp` says when an equal stamp shows that there was none.

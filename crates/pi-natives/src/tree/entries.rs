@@ -49,18 +49,18 @@ impl Entry {
 
     /// How to reach what the entry stands for.
     pub fn links(self) -> Links {
-        if self.is_link && self.file_type != FileType::Symlink { Links::Follow } else { Links::Keep }
+        if self.is_link && self.file_type != FileType::Symlink { Links::Follow } else { Links::NoFollow }
     }
 
-    /// Which of the [`optional`] kinds it is of.
     #[inline]
-    pub fn optional_kinds(self, name: &[u8]) -> u8 {
-        let by_name = match name {
-            [b'.', ..] => optional::HIDDEN,
-            b"node_modules" if self.file_type != FileType::File => optional::NODE_MODULES,
-            _ => 0,
+    pub fn kinds(self, name: &[u8]) -> Kinds {
+        let mut kinds = match name {
+            [b'.', ..] => Kinds::HIDDEN,
+            b"node_modules" if self.file_type != FileType::File => Kinds::NODE_MODULES,
+            _ => Kinds::empty(),
         };
-        by_name | if self.is_link { optional::LINK } else { 0 }
+        kinds.set(Kinds::LINK, self.is_link);
+        kinds
     }
 
     #[inline]
@@ -77,11 +77,21 @@ impl Entry {
     }
 }
 
-/// The kinds of entry that a listing shows only on request, or in two ways, as bits.
-pub(crate) mod optional {
-    pub const HIDDEN: u8 = 1;
-    pub const NODE_MODULES: u8 = 2;
-    pub const LINK: u8 = 4;
+bitflags::bitflags! {
+    /// The kinds of entry on which a flag of a listing's key bears.
+    #[derive(Clone, Copy, PartialEq, Eq)]
+    pub(crate) struct Kinds: u8 {
+        const HIDDEN = 1;
+        const NODE_MODULES = 2;
+        const LINK = 4;
+    }
+}
+
+/// What a directory that has not been looked at may hold.
+impl Default for Kinds {
+    fn default() -> Self {
+        Self::all()
+    }
 }
 
 /// A name that is not UTF-8, and where its lossy form starts in the text.

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 /// Room for what higher layers derive from a value, whose own type need not know them. Each field serves one purpose.
 #[derive(Default)]
 pub(crate) struct Derived {
-    /// For a pass over thousands of values, which would feel the further pointers that `any` takes.
+    /// It avoids the extra indirection of `any`, for a loop over thousands of values.
     pub words: OnceLock<Box<[u64]>>,
     any: OnceLock<Box<dyn Any + Send + Sync>>,
 }

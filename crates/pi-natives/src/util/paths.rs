@@ -141,7 +141,7 @@ fn differ_only_in_case(a: &OsStr, b: &OsStr) -> bool {
 /// On Linux, a canonical path keeps the caller's spelling even where the file system ignores case. FUSE may give each
 /// spelling an inode number of its own, so those count only where stamps do.
 fn may_be_same_entry(one: &Path, other: &Path) -> bool {
-    match [one, other].map(|path| sys::stat(path, Links::Keep).ok()) {
+    match [one, other].map(|path| sys::stat(path, Links::NoFollow).ok()) {
         [Some(a), Some(b)] => a.stamp.inode == b.stamp.inode || !sys::keeps_stamps(one),
         [a, b] => a.is_none() && b.is_none(),
     }

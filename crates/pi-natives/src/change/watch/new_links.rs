@@ -46,7 +46,7 @@ impl NewLinks {
     /// Whether any of the new entries may be a hard link.
     pub fn may_exist<'a>(&self, locate: impl Fn(i32) -> Option<&'a Path>) -> bool {
         let has_other_links = |(watch, name): &(i32, OsString)| {
-            let meta = locate(*watch).and_then(|dir| sys::stat(&dir.join(name), Links::Keep).ok());
+            let meta = locate(*watch).and_then(|dir| sys::stat(&dir.join(name), Links::NoFollow).ok());
             meta.is_none_or(|meta| meta.kind == Kind::File && meta.hard_links > 1)
         };
         self.lost || self.moving.values().any(Option::is_some) || self.present.keys().any(has_other_links)

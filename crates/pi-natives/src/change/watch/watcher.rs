@@ -160,7 +160,7 @@ impl Watcher {
 
         // A change to a directory, a link or a file with several hard links can show in any other directory.
         let shows_elsewhere =
-            |path: &PathBuf| sys::stat(path, Links::Keep).is_ok_and(|meta| !meta.is_single_link_file());
+            |path: &PathBuf| sys::stat(path, Links::NoFollow).is_ok_and(|meta| !meta.is_single_link_file());
         if is_unknown || invalidated.iter().any(shows_elsewhere) || new_links.may_exist(|number| table.location(number))
         {
             table.advance_all();

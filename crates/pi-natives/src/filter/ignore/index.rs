@@ -13,8 +13,8 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::cache::Cache;
 use super::spelling::Spelling;
-use crate::change::dependency::{Dependencies, read_stamped};
-use crate::change::stamp::Stamp;
+use crate::change::dependency::{Dependencies, Stamped, read_stamped};
+use crate::change::stamp::{FileTime, Stamp};
 use crate::sys::{self, Links};
 
 /// An index takes about 100 bytes for each file, so this allows more files than a scan does.
@@ -54,7 +54,7 @@ impl Index {
         let known = LOADED.get(&key).filter(|known| known.shared.as_ref().is_none_or(|shared| shared.exists()));
         let is_current = |known: &Loaded| known.stamp.is_some_and(|stamp| stamp.confirm(path, Links::Follow).is_some());
         let loaded = known.clone().filter(is_current).or_else(|| {
-            let (content, stamp) = read_stamped(path, MAX_FILE_BYTES).ok()?;
+            let (content, stamp) = read(path)?;
             let content_hash = xxh3_128(&content);
             let (index, shared) = match known.filter(|known| known.content_hash == content_hash) {
                 Some(known) => (known.index, known.shared),
@@ -90,7 +90,7 @@ impl Index {
         let (state, mut shared_path) = (decode_state(content, format)?, None);
         if let Some(link) = state.link().filter(|link| !link.shared_index_checksum.is_null()) {
             let path = shared_path.insert(path.with_file_name(format!("sharedindex.{}", link.shared_index_checksum)));
-            let shared = decode_state(&read_stamped(path, MAX_FILE_BYTES).ok()?.0, format)?;
+            let shared = decode_state(&read(path)?.0, format)?;
             let mut is_deleted = vec![false; shared.entries().len()];
             if let Some(bitmaps) = &link.bitmaps {
                 bitmaps.delete.for_each_set_bit(|position| is_deleted.get_mut(position).map(|bit| *bit = true))?;
@@ -148,4 +148,9 @@ fn decode_state(content: &[u8], format: hash::Kind) -> Option<State> {
     // A damaged file that makes the library panic is as unreadable as one that it refuses.
     panic::catch_unwind(|| Some(State::from_bytes(content, filetime::FileTime::zero(), format, options).ok()?.0))
         .ok()?
+}
+
+fn read(path: &Path) -> Option<Stamped> {
+    let now = FileTime::now();
+    read_stamped(sys::open_file(path, Links::Follow).ok()?, now, MAX_FILE_BYTES).ok()
 }

@@ -172,7 +172,7 @@ impl Rules {
         }
         if markers.gitignore {
             // Git follows no link here, since a link in a checkout could point anywhere.
-            let content = deps.read(&folder.join(".gitignore"), Links::Keep);
+            let content = deps.read(&folder.join(".gitignore"), Links::NoFollow);
             stack.git_files.extend(layer(content, stack.spelling.ignore_case));
         }
         if markers.ignore {

@@ -75,7 +75,7 @@ impl Files {
     pub fn read(&self, name: &Name) -> io::Result<Vec<u8>> {
         sys::check_private_dir(&self.home)?;
         let path = self.home.join(name);
-        let (mut file, meta) = sys::open_file(&path, Links::Keep)?;
+        let (mut file, meta) = sys::open_file(&path, Links::NoFollow)?;
         let mut found = [0; HEADER_BYTES];
         file.read_exact(&mut found)?;
         let len = meta.stamp.size.saturating_sub(HEADER_BYTES as u64);
@@ -130,7 +130,7 @@ impl Files {
     }
 
     fn size_of(&self, name: &Name) -> usize {
-        sys::stat(&self.home.join(name), Links::Keep).map_or(0, |meta| meta.stamp.size as usize)
+        sys::stat(&self.home.join(name), Links::NoFollow).map_or(0, |meta| meta.stamp.size as usize)
     }
 
     fn count_change(&self, old_size: usize, new_size: usize) {

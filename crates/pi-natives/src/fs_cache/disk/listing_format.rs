@@ -144,7 +144,7 @@ fn decode_dependencies(file: &mut Decoder) -> Option<Dependencies> {
         };
         Some(Dependency {
             path,
-            links: if follows { Links::Follow } else { Links::Keep },
+            links: if follows { Links::Follow } else { Links::NoFollow },
             seen,
             has_one_link,
             content_hash: None,

@@ -79,7 +79,7 @@ impl SignedDir {
         let files = file.list(|file| {
             let (name, stamp, signature) = (file.bytes()?, file.stamp()?, file.bytes()?);
             let kept = (!signature.is_empty()).then(|| if is_needed(signature) { signature } else { OF_EMPTY_TEXT });
-            let signed = Signed { name, stamp, signature: kept, verified };
+            let signed = Signed::new(name, stamp, kept, verified);
             (u16::try_from(name.len()).is_ok() && u32::try_from(signature.len()).is_ok()).then_some(signed)
         });
         files.map(Self::new)

@@ -32,7 +32,7 @@ impl Known {
 }
 
 /// Where a file's signature lies, or else what is known of the file.
-type Slot = Result<Extent, Known>;
+type Lookup = Result<Extent, Known>;
 
 /// A directory's signatures, for as long as its watch reports nothing.
 #[derive(Clone)]
@@ -48,8 +48,8 @@ impl Source {
     }
 }
 
-/// It has a slot for each entry of its directory.
-type DirIndex = Mutex<Option<(Source, Box<[Slot]>)>>;
+/// It has a lookup for each entry of its directory.
+type DirIndex = Mutex<Option<(Source, Box<[Lookup]>)>>;
 
 /// Records which of `signed` are confirmed at the present version of `dir`.
 pub(super) fn index(dir: &Dir, signed: &Arc<SignedDir>) {
@@ -60,26 +60,29 @@ pub(super) fn index(dir: &Dir, signed: &Arc<SignedDir>) {
         let file = file.filter(|file| file.verified.is(Some(watch.version))).ok_or(Known::Nothing)?;
         signed.extent_of(file.signature.ok_or(Known::Binary)?).ok_or(Known::Nothing)
     };
-    let slots = (0..dir.entries.len()).map(look_up).collect();
-    *dir.derived.get_or_default::<DirIndex>().lock() = Some((Source { watch, signed: Arc::downgrade(signed) }, slots));
+    let lookups = (0..dir.entries.len()).map(look_up).collect();
+    *dir.derived.get_or_default::<DirIndex>().lock() =
+        Some((Source { watch, signed: Arc::downgrade(signed) }, lookups));
 }
 
 /// A copy of what the directories' indexes say about a batch. It lies in two arrays, so that testing the batch again
 /// does not follow pointers through each directory.
 #[derive(Default)]
 pub(super) struct BatchIndex {
-    /// One for each group. `None` if its slots must be copied again.
+    /// One for each group. `None` if its lookups must be copied again.
     sources: Vec<Option<Source>>,
     /// One for each file.
-    slots: Vec<Slot>,
+    lookups: Vec<Lookup>,
 }
 
 impl BatchIndex {
     /// Adds the index of the batch that is about to be appended to `batch`.
     pub fn append(&mut self, batch: &Batch, mut next: Self) {
-        self.fit(batch);
-        self.sources.append(&mut next.sources);
-        self.slots.append(&mut next.slots);
+        if !next.sources.is_empty() {
+            self.fit(batch);
+            self.sources.append(&mut next.sources);
+            self.lookups.append(&mut next.lookups);
+        }
     }
 
     /// What is known of each file of `batch`, which must be the same batch in every call.
@@ -94,17 +97,17 @@ impl BatchIndex {
             let signed = source
                 .as_ref()
                 .and_then(Source::get)
-                .or_else(|| copy_slots(dir, &batch.files[files.clone()], &mut self.slots[files.clone()], source))?;
+                .or_else(|| copy_lookups(dir, &batch.files[files.clone()], &mut self.lookups[files.clone()], source))?;
             signatures.save(dir, &signed);
             Some((signed, files.clone()))
         };
         let signed: Vec<_> = batch.groups.iter().zip(&mut self.sources).filter_map(current).collect();
 
         // Every file with a signature counts as ruled out, until the query keeps it.
-        let mut known: Vec<_> = self.slots.iter().map(|slot| slot.err().unwrap_or(Known::RuledOut)).collect();
+        let mut known: Vec<_> = self.lookups.iter().map(|lookup| lookup.err().unwrap_or(Known::RuledOut)).collect();
         let mut candidates = Vec::with_capacity(known.len());
         for (signed, files) in &signed {
-            candidates.extend(files.clone().filter_map(|at| Some((at, signed.signature_at(self.slots[at].ok()?)))));
+            candidates.extend(files.clone().filter_map(|at| Some((at, signed.signature_at(self.lookups[at].ok()?)))));
         }
         signatures.count(candidates.iter().map(|(_, signature)| signature.len()).sum());
         query.keep_possible(&mut candidates);
@@ -116,26 +119,26 @@ impl BatchIndex {
 
     fn fit(&mut self, batch: &Batch) {
         self.sources.resize(batch.groups.len(), None);
-        self.slots.resize(batch.files.len(), Err(Known::Nothing));
+        self.lookups.resize(batch.files.len(), Err(Known::Nothing));
     }
 }
 
-/// Fills `slots` from the index of `dir`, and returns the signatures that they point into.
-fn copy_slots(
+/// Fills `lookups` from the index of `dir`, and returns the signatures that they point into.
+fn copy_lookups(
     dir: &Dir,
     files: &[File],
-    slots: &mut [Slot],
+    lookups: &mut [Lookup],
     copied_from: &mut Option<Source>,
 ) -> Option<Arc<SignedDir>> {
     *copied_from = None;
-    slots.fill(Err(Known::Nothing));
+    lookups.fill(Err(Known::Nothing));
     let index = dir.derived.get::<DirIndex>()?.lock();
     let (source, all) = index.as_ref()?;
     let signed = source.get()?;
-    for (slot, file) in slots.iter_mut().zip(files) {
-        *slot = all[file.index as usize];
+    for (lookup, file) in lookups.iter_mut().zip(files) {
+        *lookup = all[file.index as usize];
     }
     // The index can gain a file while the watch stays quiet.
-    *copied_from = slots.iter().all(|slot| slot.err() != Some(Known::Nothing)).then(|| source.clone());
+    *copied_from = lookups.iter().all(|lookup| lookup.err() != Some(Known::Nothing)).then(|| source.clone());
     Some(signed)
 }

@@ -25,7 +25,7 @@ pub(super) struct CachedSignatures<'a> {
     query: Option<Query>,
     pub devices: Devices,
     is_live: bool,
-    /// Under `'live'`, an empty part marks a directory whose files were looked at one by one.
+    /// The new signatures, in one or more parts for each directory. An empty part asks for the directory to be indexed.
     learned: Mutex<Vec<(Arc<Dir>, SignedDir)>>,
 }
 

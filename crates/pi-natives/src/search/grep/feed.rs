@@ -63,17 +63,17 @@ pub(super) struct Recorder<'a> {
 
 impl<'a> Feed<'a> {
     pub fn new(selection: Selection<'a>, types: Option<&'a TypeFilter>, filters: &'a Filters) -> Self {
-        let keeper = selection.listing().zip(Some(filters));
-        if let Some(tasks) = keeper.and_then(|(listing, filters)| kept_tasks(listing, filters)) {
+        let listing = selection.listing();
+        if let Some(tasks) = listing.and_then(|listing| kept_tasks(listing, filters)) {
             return Self::Kept { tasks, next: AtomicUsize::new(0) };
         }
-        let recorder = keeper.map(|(listing, filters)| Recorder { listing, filters, tasks: Mutex::default() });
+        let recorder = listing.map(|listing| Recorder { listing, filters, tasks: Mutex::default() });
         let state = Mutex::new(Selecting { selection, rest: None, batches: 0, is_complete: false });
         Self::Selecting { state, types, recorder }
     }
 
-    /// The next task's number, the task, and whether more may follow it or else the error that does. A new batch is
-    /// selected from `size` entries.
+    /// Returns the next task's number, the task, and `Ok(has_more)` or the walk's error. A new batch is selected from
+    /// `size` entries.
     pub fn next(&self, size: usize) -> (usize, Arc<Task>, Result<bool>) {
         match self {
             Self::Kept { tasks, next } => {

@@ -1,9 +1,8 @@
 //! `grep`: the lines that match a pattern.
 //!
-//! `tree` starts the threads, and `feed` hands each `batch` of files to a `worker`. The worker asks the `cached`
-//! signatures whether a file can be ruled out. If it cannot, the worker searches the `file`, and signs it on the way.
-//! Under `'live'`, `bulk` rules out a whole batch at once. `merge` puts the outcomes in path order, and `tally` counts
-//! them and stops at the limit.
+//! `tree` starts the threads, and `feed` hands each `batch` of files to a `worker`. For each file, `judge` asks the
+//! `cached` signatures whether it can be ruled out, and otherwise searches the `file`. Under `'live'`, `bulk` rules out
+//! a whole batch at once. `merge` puts the outcomes in path order, and `tally` counts them and stops at the limit.
 
 mod as_text;
 mod batch;
@@ -12,6 +11,7 @@ mod cached;
 mod feed;
 mod file;
 mod file_types;
+mod judge;
 mod merge;
 mod options;
 mod pattern;

@@ -58,7 +58,7 @@ impl OpenDir {
             if file_type != FileType::Unknown {
                 return Ok(each(name, kind(file_type)));
             }
-            match self.stat(name, Links::Keep) {
+            match self.stat(name, Links::NoFollow) {
                 Ok(meta) => Ok(each(name, meta.kind)),
                 Err(error) if super::is_absent(&error) => Ok(true),
                 Err(error) => Err(error),
@@ -104,14 +104,14 @@ fn open_dir_at(dir: BorrowedFd, path: &OsStr, access: OFlags) -> io::Result<Open
 }
 
 fn stat_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<Meta> {
-    let flags = if links == Links::Keep { AtFlags::SYMLINK_NOFOLLOW } else { AtFlags::empty() };
+    let flags = if links == Links::NoFollow { AtFlags::SYMLINK_NOFOLLOW } else { AtFlags::empty() };
     Ok(meta(&fs::statat(dir, name, flags)?))
 }
 
 fn open_at(dir: BorrowedFd, name: &OsStr, links: Links) -> io::Result<(File, Meta)> {
     // The name may have become a FIFO or a terminal since it was seen.
     let mut flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
-    flags.set(OFlags::NOFOLLOW, links == Links::Keep);
+    flags.set(OFlags::NOFOLLOW, links == Links::NoFollow);
     let mut opened = fs::openat(dir, name, flags, Mode::empty());
     if matches!(opened, Err(Errno::WOULDBLOCK)) {
         // Another process holds a lease, which only a regular file can have. A blocking open waits for it to yield.

@@ -76,7 +76,7 @@ impl OpenDir {
         let (meta, is_reparse_point) = meta(&file)?;
         super::require_file(&meta)?;
         // A handle to the reparse point itself would not fetch or unpack the file's content.
-        if is_reparse_point && links == Links::Keep { open_regular(&path) } else { Ok((file, meta)) }
+        if is_reparse_point && links == Links::NoFollow { open_regular(&path) } else { Ok((file, meta)) }
     }
 }
 
@@ -119,7 +119,7 @@ pub(crate) fn file_clock_ns() -> i64 {
 
 /// Opens a file or directory. Other programs may still write, rename and delete it.
 fn open(path: &Path, access: u32, links: Links) -> io::Result<File> {
-    let keep_link = if links == Links::Keep { win::FILE_FLAG_OPEN_REPARSE_POINT } else { 0 };
+    let keep_link = if links == Links::NoFollow { win::FILE_FLAG_OPEN_REPARSE_POINT } else { 0 };
     let mut options = OpenOptions::new();
     options.access_mode(access).custom_flags(win::FILE_FLAG_BACKUP_SEMANTICS | keep_link);
     options.open(paths::verbatim(path)?).map_err(as_node_reports)

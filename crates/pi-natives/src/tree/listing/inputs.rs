@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use crate::change::dependency::{Dependencies, Dependency};
 use crate::change::watch::Verified;
 use crate::filter::ignore::Markers;
+use crate::tree::entries::Kinds;
 use crate::util::paths;
 
 /// What a listing's view of a directory was computed from, beside the directory itself. While all of it is unchanged,
@@ -16,8 +17,8 @@ pub(crate) struct Inputs {
     pub is_entry_point: bool,
     /// The directory was not listed, since it only lies on the way to what `paths` names.
     pub is_on_the_way: bool,
-    /// The [`optional`](crate::tree::entries::optional) kinds of entry that the directory is known to lack.
-    pub absent_kinds: u8,
+    /// The kinds of entry that the directory may hold, whether or not the listing shows them.
+    pub kinds: Kinds,
     /// The link that the walk followed to get here.
     pub via: Option<PathBuf>,
     pub markers: Markers,

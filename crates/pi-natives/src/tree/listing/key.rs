@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::filter::ignore::IgnoreOptions;
-use crate::tree::entries::optional;
+use crate::tree::entries::Kinds;
 
 /// How much a scan records of each path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,12 +29,13 @@ pub struct ScanKey {
 }
 
 impl ScanKey {
-    /// The [`optional`] kinds of entry that it asks for. Asking for links means following them.
-    pub(crate) fn wanted_kinds(&self) -> u8 {
-        let bit = |is_wanted: bool, kind: u8| if is_wanted { kind } else { 0 };
-        bit(self.hidden, optional::HIDDEN)
-            | bit(!self.prune_node_modules, optional::NODE_MODULES)
-            | bit(self.follow_links, optional::LINK)
+    /// The kinds of entry that it asks for. Asking for links means following them.
+    pub(crate) fn wanted_kinds(&self) -> Kinds {
+        let mut kinds = Kinds::empty();
+        kinds.set(Kinds::HIDDEN, self.hidden);
+        kinds.set(Kinds::NODE_MODULES, !self.prune_node_modules);
+        kinds.set(Kinds::LINK, self.follow_links);
+        kinds
     }
 }
 
@@ -66,6 +67,21 @@ pub(crate) struct ListingKey {
     pub ignore: IgnoreOptions,
     /// `None`: the whole root.
     pub paths: Option<Arc<PathTree>>,
+}
+
+impl ListingKey {
+    /// The kinds of entry that only one of two keys asks for, if nothing else differs and neither has `paths`.
+    pub fn differing_kinds(&self, other: &Self) -> Option<Kinds> {
+        let ScanKey { hidden, prune_node_modules, follow_links, .. } = self.scan;
+        let with_our_flags = || ScanKey { hidden, prune_node_modules, follow_links, ..other.scan.clone() };
+        let is_alike = self.paths.is_none() && *self == Self { scan: with_our_flags(), ..other.clone() };
+        is_alike.then(|| self.wanted_kinds() ^ other.wanted_kinds())
+    }
+
+    pub fn differs_only_in_paths(&self, other: &Self) -> bool {
+        let Self { scan, ignore, paths: _ } = self;
+        *scan == other.scan && *ignore == other.ignore
+    }
 }
 
 impl From<&ScanKey> for ListingKey {

@@ -3,6 +3,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::dir::Dir;
 use crate::filter::glob::Extensions;
+use crate::tree::entries::Kinds;
 
 /// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
 pub(crate) const MAX_DEPTH: u32 = 2048;
@@ -14,7 +15,7 @@ pub(super) struct Summary {
     pub bytes: usize,
     pub extensions: Extensions,
     pub has_outside_paths: bool,
-    pub absent_kinds: u8,
+    pub kinds: Kinds,
 }
 
 /// A directory and all under it. A repaired listing shares every unchanged subtree with its predecessor.
@@ -54,9 +55,9 @@ impl Node {
         })
     }
 
-    /// Whether an entry of one of these [`optional`](crate::tree::entries::optional) kinds may lie in the subtree.
-    pub fn may_hold(&self, kinds: u8) -> bool {
-        self.summary.get().is_none_or(|summary| kinds & !summary.absent_kinds != 0)
+    /// Whether an entry of one of these kinds may lie in the subtree.
+    pub fn may_hold(&self, kinds: Kinds) -> bool {
+        self.summary.get().is_none_or(|summary| summary.kinds.intersects(kinds))
     }
 
     /// Sums up a complete tree. Only its new nodes cost anything.
@@ -77,14 +78,14 @@ impl Node {
                 // A directory that could not be listed might have held anything.
                 extensions: if self.dir.skipped().is_some() { Extensions::ANY } else { self.dir.entries.extensions },
                 has_outside_paths: !self.dir.inputs.outside_paths.is_empty(),
-                absent_kinds: self.dir.inputs.absent_kinds,
+                kinds: self.dir.inputs.kinds,
             };
             self.children().map(|child| child.summary()).fold(own, |sum, child| Summary {
                 paths: sum.paths + child.paths,
                 bytes: sum.bytes + child.bytes,
                 extensions: sum.extensions.union(child.extensions),
                 has_outside_paths: sum.has_outside_paths || child.has_outside_paths,
-                absent_kinds: sum.absent_kinds & child.absent_kinds,
+                kinds: sum.kinds | child.kinds,
             })
         })
     }

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::state::DirState;
-use crate::tree::entries::{Entries, Entry};
+use crate::tree::entries::{Entries, Entry, Kinds};
 use crate::util::error::Result;
 use crate::util::saved::SavedIn;
 
@@ -12,16 +12,15 @@ pub(crate) struct RawDir {
     pub state: Arc<DirState>,
     pub entries: Entries,
     pub saved: SavedIn,
-    /// The [`optional`](crate::tree::entries::optional) kinds of entry that it lacks.
-    pub absent_kinds: u8,
+    pub kinds: Kinds,
     /// The fingerprint of the ignore rules that were last applied, and the indexes of the entries that they match.
     ignored: Mutex<Option<(u64, Arc<[u32]>)>>,
 }
 
 impl RawDir {
     pub fn new(state: DirState, entries: Entries) -> Self {
-        let absent_kinds = !entries.iter().fold(0, |all, &it| all | it.optional_kinds(entries.name(it).as_bytes()));
-        Self { state: Arc::new(state), entries, absent_kinds, saved: SavedIn::default(), ignored: Mutex::default() }
+        let kinds = entries.iter().map(|&entry| entry.kinds(entries.name(entry).as_bytes())).collect();
+        Self { state: Arc::new(state), entries, kinds, saved: SavedIn::default(), ignored: Mutex::default() }
     }
 
     /// The indexes of the entries that `is_ignored` accepts. It is not asked again while `fingerprint` stays the same.

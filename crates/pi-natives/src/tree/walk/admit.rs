@@ -11,7 +11,7 @@ use crate::change::dependency::Dependencies;
 use crate::filter::glob::{Cursor, PathFilter};
 use crate::filter::ignore::Rules;
 use crate::sys::Kind;
-use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entries, EntriesBuilder, Entry, FileType, optional};
+use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entries, EntriesBuilder, Entry, FileType, Kinds};
 use crate::tree::store::RawDir;
 use crate::util::error::Result;
 
@@ -83,8 +83,8 @@ impl Admission<'_> {
     #[inline]
     fn type_shown(&mut self, entry: Entry, name: &OsStr) -> Option<FileType> {
         let key = self.plan.key;
-        let unwanted = entry.optional_kinds(name.as_encoded_bytes()) & !key.wanted_kinds();
-        let is_shown = unwanted & !optional::LINK == 0 && name != ".git";
+        let shown_kinds = key.wanted_kinds() | Kinds::LINK;
+        let is_shown = shown_kinds.contains(entry.kinds(name.as_encoded_bytes())) && name != ".git";
         if is_shown && entry.is_link && key.follow_links {
             // A link that leads nowhere stays a link.
             return FileType::of(self.dependencies.kind(&self.position.location.join(name)).unwrap_or(Kind::Symlink));

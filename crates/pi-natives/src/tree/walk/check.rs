@@ -57,7 +57,7 @@ fn has_same_details(probe: &Probe, dir: &Dir, is_quiet: bool) -> bool {
 }
 
 /// A link further on may point elsewhere while the entries stay the same, and invalidation must follow it there.
-/// Under `'live'` no answer waits for an invalidation.
+/// Under `'live'`, freshness does not depend on invalidation, so this is skipped.
 fn has_same_outside_paths(plan: Plan, dir: &Dir) -> bool {
     let follows_links = plan.key.follow_links || plan.key.paths.is_some();
     !follows_links

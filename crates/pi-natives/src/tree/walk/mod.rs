@@ -1,8 +1,8 @@
 //! The one walker. It scans a tree, walks only as far as a limited search needs, and repairs a listing.
 //!
-//! `revalidate` has `check` find the directories of a listing that have changed. `run` then has the threads of `queue`
-//! `visit` each `position` that is new or changed, where `admit` and `named` decide which entries the listing shows.
-//! A new listing takes whole subtrees from `related` ones.
+//! `revalidate` finds the changed directories of a listing, using `check`. `run` starts a walk, and the threads of
+//! `queue` then `visit` each directory that is new or changed. `admit` and `named` decide which of its entries the
+//! listing shows. A new listing takes whole subtrees from `related` ones.
 
 mod admit;
 mod check;

@@ -50,7 +50,7 @@ pub(super) fn add_named(dir: &mut Dir, tree: &PathTree, builder: &mut EntriesBui
 /// `None` if the name has gone since the call checked it.
 fn look_up<'a>(dir: &mut Dir, name: &'a OsStr, below: &PathTree) -> Option<Named<'a>> {
     let (path, dependencies) = (dir.location().join(name), &mut dir.inputs.dependencies);
-    let own_kind = dependencies.kind_with(&path, Links::Keep)?;
+    let own_kind = dependencies.kind_with(&path, Links::NoFollow)?;
     let is_link = own_kind == Kind::Symlink;
     let kind = if is_link { dependencies.kind(&path)? } else { own_kind };
     let is_ordinary = dir.entries.position(name).is_some_and(|index| dir.entries[index].file_type == FileType::Dir);

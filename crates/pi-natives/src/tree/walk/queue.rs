@@ -14,6 +14,8 @@ const WORTH_HELP: usize = 8;
 
 /// A thread goes on by itself for this many directories at most. Their data is then in the cache of its own core.
 const MAX_JOBS_PER_TURN: usize = 32;
+/// A thread takes at most this fraction of the waiting jobs, and of the allowance, so that the others have work too.
+const SHARES: usize = 4;
 
 struct State {
     /// The first in path order comes last.
@@ -23,6 +25,27 @@ struct State {
     /// Jobs that may still be started.
     allowance: usize,
     error: Option<Error>,
+}
+
+impl State {
+    /// Some of the first jobs, and how many jobs the thread may do before it gives back the rest. The fewer there are,
+    /// the sooner the other threads need those that this one finds.
+    fn begin_turn(&mut self) -> (Vec<Job>, usize) {
+        let quota = self.jobs.len().min(self.allowance.div_ceil(SHARES)).min(MAX_JOBS_PER_TURN);
+        self.allowance -= quota;
+        self.running += 1;
+        (self.jobs.split_off(self.jobs.len() - quota.div_ceil(SHARES)), quota)
+    }
+
+    fn end_turn(&mut self, left: Vec<Job>, unused_quota: usize) {
+        self.running -= 1;
+        self.allowance += if self.error.is_none() { unused_quota } else { 0 };
+        let Some(last) = left.first() else { return };
+        let start = self.jobs.partition_point(|job| job.position.path > last.position.path);
+        self.jobs.extend(left);
+        // A stable sort merges two sorted runs in linear time.
+        self.jobs[start..].sort_by(|a, b| b.position.path.cmp(&a.position.path));
+    }
 }
 
 pub(super) struct Queue {
@@ -57,28 +80,19 @@ impl Queue {
                 self.changed.wait(&mut state);
                 continue;
             }
-            // The fewer jobs there are, the sooner the other threads need those that this one finds.
-            let turn = state.jobs.len().min(state.allowance.div_ceil(4)).min(MAX_JOBS_PER_TURN);
-            let rest = state.jobs.len() - turn.div_ceil(4);
-            let (mut own, mut done) = (state.jobs.split_off(rest), 0);
-            state.allowance -= turn;
-            state.running += 1;
+            let (mut own, mut quota) = state.begin_turn();
+            let mut visit_own = || {
+                while quota > 0
+                    && let Some(Job { position, parent, slot }) = own.pop()
+                {
+                    drop(parent.children[slot].set(visitor.visit(&position, &mut builder, &mut own)?));
+                    quota -= 1;
+                }
+                Ok(())
+            };
             // Caught, so that the other threads do not wait for these jobs for ever.
-            let outcome = MutexGuard::unlocked(&mut state, || {
-                panic::catch_unwind(AssertUnwindSafe(|| {
-                    while let Some(Job { position, parent, slot }) = own.pop_if(|_| done < turn) {
-                        drop(parent.children[slot].set(visitor.visit(&position, &mut builder, &mut own)?));
-                        done += 1;
-                    }
-                    Ok(())
-                }))
-            });
-            state.running -= 1;
-            state.allowance += if state.error.is_none() { turn - done } else { 0 };
-            for job in own {
-                let index = state.jobs.partition_point(|other| other.position.path > job.position.path);
-                state.jobs.insert(index, job);
-            }
+            let outcome = MutexGuard::unlocked(&mut state, || panic::catch_unwind(AssertUnwindSafe(&mut visit_own)));
+            state.end_turn(own, quota);
             if !matches!(outcome, Ok(Ok(()))) {
                 state.allowance = 0;
             }

@@ -12,6 +12,7 @@ use super::plan::Plan;
 use super::position::Position;
 use super::related::{Related, common_subtrees};
 use crate::sys::RootDir;
+use crate::tree::entries::Kinds;
 use crate::tree::listing::{Listing, Node, prefetch};
 use crate::tree::store::Probe;
 use crate::util::error::Result;
@@ -47,13 +48,11 @@ impl Changes {
     }
 
     /// For a listing of the same tree that differs in whether it wants the `kinds` of entry. Most directories have none.
-    pub fn for_other_flags(plan: Plan, probe: &Probe, listing: &Listing, kinds: u8) -> Result<Self> {
+    pub fn for_other_flags(plan: Plan, probe: &Probe, listing: &Listing, kinds: Kinds) -> Result<Self> {
         let mut changes = Self::default();
         changes.find(plan, probe, &listing.root, listing)?;
         let nodes = reach(&listing.root, |node| node.may_hold(kinds));
-        for index in
-            (0..nodes.len()).filter(|&index| index == 0 || kinds & !nodes[index].0.dir.inputs.absent_kinds != 0)
-        {
+        for index in (0..nodes.len()).filter(|&index| index == 0 || nodes[index].0.dir.inputs.kinds.intersects(kinds)) {
             changes.mark_with_ancestors(&nodes, index);
         }
         Ok(changes)

@@ -12,7 +12,7 @@ use super::visit::Visitor;
 use crate::change::dependency::Dependencies;
 use crate::filter::glob::PathFilter;
 use crate::filter::ignore::Rules;
-use crate::tree::entries::EntriesBuilder;
+use crate::tree::entries::{EntriesBuilder, Kinds};
 use crate::tree::listing::{Inherited, Listing, Node};
 use crate::tree::store::Probe;
 use crate::util::error::Result;
@@ -27,8 +27,8 @@ const PATHS_TO_DROP_LATER: usize = 500;
 pub(crate) enum Start {
     /// An earlier listing of the same key. The scan returns this very one if nothing has changed.
     Previous(Arc<Listing>),
-    /// A listing that differs only in whether it wants these [`optional`](crate::tree::entries::optional) kinds of entry.
-    OtherFlags(Arc<Listing>, u8),
+    /// A listing that differs only in whether it wants these kinds of entry.
+    OtherFlags(Arc<Listing>, Kinds),
     /// Any number of listings that differ only in `paths`.
     Related(Vec<Related>),
 }

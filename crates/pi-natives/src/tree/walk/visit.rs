@@ -14,7 +14,7 @@ use crate::change::dependency::Dependencies;
 use crate::filter::glob::PathFilter;
 use crate::filter::ignore::{Markers, Rules};
 use crate::sys::{self, OpenDir};
-use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entered, Entries, EntriesBuilder};
+use crate::tree::entries::{ENTRIES_PER_CANCEL_CHECK, Entered, Entries, EntriesBuilder, Kinds};
 use crate::tree::listing::{Dir, Inputs, MAX_DEPTH, Node, ScanDetail};
 use crate::tree::store::{DirState, DirStore, Probe, RawDir};
 use crate::util::error::{Error, Result};
@@ -110,7 +110,7 @@ impl<'a> Visitor<'a> {
             verified: state.verified_version(),
             is_entry_point: position.parent.is_none(),
             is_on_the_way: position.is_on_the_way,
-            absent_kinds: if let Content::Stored(raw) = &content { raw.absent_kinds } else { 0 },
+            kinds: if let Content::Stored(raw) = &content { raw.kinds } else { Kinds::all() },
             via: position.via.clone(),
             inherited_rules: position.inherited.fingerprint(),
             ..Inputs::default()

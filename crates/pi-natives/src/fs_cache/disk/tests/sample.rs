@@ -50,7 +50,7 @@ fn rules_fingerprint() -> u64 {
 }
 
 fn dependency(path: &str, links: Links, seen: Observed) -> Dependency {
-    Dependency { path: path.into(), links, seen, has_one_link: links == Links::Keep, content_hash: None }
+    Dependency { path: path.into(), links, seen, has_one_link: links == Links::NoFollow, content_hash: None }
 }
 
 pub fn entries(list: &[(&str, FileType, bool)]) -> Entries {
@@ -85,8 +85,8 @@ pub fn listing() -> Listing {
         ("src", FileType::Dir, false),
     ];
     let dependencies = Dependencies::from(vec![
-        dependency("/project/.gitignore", Links::Keep, Observed::Content(Some(stamp(2)))),
-        dependency("/project/.ignore", Links::Keep, Observed::Content(None)),
+        dependency("/project/.gitignore", Links::NoFollow, Observed::Content(Some(stamp(2)))),
+        dependency("/project/.ignore", Links::NoFollow, Observed::Content(None)),
         dependency("/project/shared.txt", Links::Follow, Observed::Kind(Some(Kind::File))),
     ]);
     let outside_paths = vec!["/elsewhere/shared.txt".into()];
@@ -132,9 +132,9 @@ pub const ACCENTED: &[u8] = b"\x00\x08\x00\x11\x00\x00\x40\x10\x00\x00\x40";
 pub fn signatures() -> SignedDir {
     let verified = &Verified::default();
     SignedDir::new(vec![
-        Signed { name: b"logo.png", stamp: stamp(4), signature: None, verified },
-        Signed { name: b"main.ts", stamp: stamp(5), signature: Some(ASCII), verified },
-        Signed { name: "café.md".as_bytes(), stamp: stamp(6), signature: Some(ACCENTED), verified },
+        Signed::new(b"logo.png", stamp(4), None, verified),
+        Signed::new(b"main.ts", stamp(5), Some(ASCII), verified),
+        Signed::new("café.md".as_bytes(), stamp(6), Some(ACCENTED), verified),
     ])
 }
 

@@ -41,7 +41,7 @@ impl<'a> Finder<'a> {
     }
 
     pub fn find(&mut self, block: &str, rows: &mut Rows) -> Result<(), Halt> {
-        match (rows.is_settled(), self.multiline) {
+        match (rows.is_done(), self.multiline) {
             (true, _) => Ok(()),
             (false, true) => self.find_across_lines(block, rows),
             (false, false) => self.find_lines(block, rows),
@@ -55,7 +55,7 @@ impl<'a> Finder<'a> {
             if pattern.is_exact() || self.budget.spend(line.len(), || matches.clone().next())?.is_some() {
                 rows.add(block, line, || Ok(matches.next()?))?;
             }
-            Ok(!rows.is_settled())
+            Ok(!rows.is_done())
         };
         if block.len() > HUGE_TEXT_BYTES {
             // Only a single line makes a block this long.
@@ -106,7 +106,7 @@ impl<'a> Finder<'a> {
 
         let mut matches = self.pattern.matches(text, self.cancel);
         let mut next = matches.next()?;
-        while let Some(first) = next.filter(|found| is_on_a_line(found) && !rows.is_settled()) {
+        while let Some(first) = next.filter(|found| is_on_a_line(found) && !rows.is_done()) {
             let start = line_start(bytes, first.start);
             let mut end = row_end(&first);
             // The row's matches are walked again on demand rather than kept: one line can hold millions.

@@ -19,7 +19,7 @@ use self::blocks::{Blocks, LineEndNormalizer};
 use self::find::Finder;
 use self::halt::Halt;
 pub use self::matches::{FileMatches, Row};
-use self::rows::Rows;
+use self::rows::{Goal, Rows};
 use super::options::GrepOptions;
 use super::pattern::Pattern;
 use crate::content::text::{Encoding, Piece, TextReader, encoding_name};
@@ -64,7 +64,7 @@ impl<'a> FileSearcher<'a> {
     ) -> Result<Outcome> {
         let read = self.reader.read(file, size, allow_binary, |piece: Piece| {
             observe(piece);
-            self.text.feed(piece, Some(max_rows))
+            self.text.feed(piece, Goal::Rows(max_rows))
         });
         self.cancel.check()?;
         match read {
@@ -81,7 +81,8 @@ impl<'a> FileSearcher<'a> {
 
     /// Whether a search of a file with this decoded text would end without a match.
     pub fn rules_out(&mut self, text: &str) -> bool {
-        self.text.feed(Piece { text, is_first: true, is_last: true }, None).is_ok() && !self.text.rows.is_settled()
+        self.text.feed(Piece { text, is_first: true, is_last: true }, Goal::AnyMatch).is_ok()
+            && !self.text.rows.is_done()
     }
 }
 
@@ -103,10 +104,10 @@ impl<'a> TextSearcher<'a> {
         }
     }
 
-    fn feed(&mut self, piece: Piece, max_rows: Option<usize>) -> Result<(), Halt> {
+    fn feed(&mut self, piece: Piece, goal: Goal) -> Result<(), Halt> {
         if piece.is_first {
             self.finder.start_file();
-            self.rows.start_file(max_rows);
+            self.rows.start_file(goal);
         }
         self.blocks.feed(self.normalizer.normalize(piece), |block| {
             self.finder.find(block.text, &mut self.rows)?;

@@ -13,6 +13,14 @@ use crate::search::grep::options::{GrepMode, GrepOptions};
 use crate::util::error::Result;
 use crate::util::limits;
 
+/// What the search of a file must find out.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    AnyMatch,
+    /// What the call's mode asks for, with at most this many rows.
+    Rows(usize),
+}
+
 /// A line between two matching lines belongs to the earlier row if its context reaches that far, else to the later.
 pub(super) struct Rows<'a> {
     options: &'a GrepOptions,
@@ -37,10 +45,12 @@ impl<'a> Rows<'a> {
         Self { options, has_cr, capacity, needs_count, found, offset, line_number: 1, after_left, recent, recent_bytes }
     }
 
-    /// Without `max_rows`, it only finds out whether the file has a match.
-    pub fn start_file(&mut self, max_rows: Option<usize>) {
-        self.capacity = max_rows.filter(|_| self.options.mode == GrepMode::Content).unwrap_or(0);
-        self.needs_count = max_rows.is_some() && self.options.mode != GrepMode::FilesWithMatches;
+    pub fn start_file(&mut self, goal: Goal) {
+        (self.capacity, self.needs_count) = match (goal, self.options.mode) {
+            (Goal::AnyMatch, _) | (_, GrepMode::FilesWithMatches) => (0, false),
+            (_, GrepMode::Count) => (0, true),
+            (Goal::Rows(max_rows), GrepMode::Content) => (max_rows, true),
+        };
         (self.offset, self.line_number, self.after_left, self.recent_bytes) = (0, 1, 0, 0);
         self.found.clear();
         self.recent.clear();
@@ -52,7 +62,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Whether another match would change nothing.
-    pub fn is_settled(&self) -> bool {
+    pub fn is_done(&self) -> bool {
         !self.needs_count && self.found.count > 0
     }
 
