@@ -16,8 +16,8 @@ const SHARED_BYTES: usize = 48 << 20;
 /// Opening a larger file costs little beside searching it.
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
-/// The serial number of the file's signature, and its stamp in case that number has wrapped around. A copy is found only
-/// through its signature, and so is valid for exactly as long.
+/// The serial number of the file's signature, and its stamp in case that number has wrapped around. A copy is found
+/// only through its signature, and so is valid for exactly as long.
 pub(super) type CopyKey = (u32, Stamp);
 
 /// One search's access to the copies.

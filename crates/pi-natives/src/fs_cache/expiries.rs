@@ -1,7 +1,8 @@
 //! When each path was last invalidated.
 //!
-//! An invalidation does not search for the texts and memos that it outdates. Each is compared with these records when it is used. So an
-//! invalidation costs the same however much is cached, and also covers what is on disk, or still being made.
+//! An invalidation does not search for the texts and memos that it outdates. Each is compared with these records when
+//! it is used. So an invalidation costs the same however much is cached, and also covers what is on disk, or still
+//! being made.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

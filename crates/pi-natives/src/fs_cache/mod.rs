@@ -1,7 +1,7 @@
 //! The scan cache. It holds directories, listings, and what was learnt about files, but never the results of a search.
 //!
-//! `cache` has the state. The files that add methods to it each serve one kind of value (`scan`, `signatures`, `copies`,
-//! `texts`, `memos`) or one concern (`budget`, `persistence`).
+//! `cache` has the state. The files that add methods to it each serve one kind of value (`scan`, `signatures`,
+//! `copies`, `texts`, `memos`) or one concern (`budget`, `persistence`).
 
 mod budget;
 mod cache;

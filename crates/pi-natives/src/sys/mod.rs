@@ -1,7 +1,7 @@
 //! Every call that differs between systems.
 //!
-//! `unix` and `windows` offer the same items for paths, listing, opening and stamps, and another system would be a third
-//! such module. `linux` adds what only Linux has, and `fallback` stands in for it elsewhere.
+//! `unix` and `windows` offer the same items for paths, listing, opening and stamps, and another system would be a
+//! third such module. `linux` adds what only Linux has, and `fallback` stands in for it elsewhere.
 
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux/mod.rs")]
 #[cfg_attr(not(all(target_os = "linux", not(feature = "portable"))), path = "fallback/mod.rs")]

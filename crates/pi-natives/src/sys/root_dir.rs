@@ -45,6 +45,7 @@ impl<'a> RootDir<'a> {
         }
     }
 
+    /// Opens a directory only to look up names in it.
     pub fn locate(&self, location: &Path) -> io::Result<OpenDir> {
         match self.relative_to_handle(location) {
             Some((handle, relative)) => handle.locate_under(relative),

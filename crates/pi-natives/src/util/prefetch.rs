@@ -1,8 +1,8 @@
 //! Asks the processor to load memory into its cache before it is needed.
 //!
-//! Between two searches that cache goes cold, and a pass over a tree of small folders then mostly waits for memory. Asking
-//! early lets those waits overlap, which takes about a fifth off a cached `glob` of `**/*`, off `fuzzyFind`, and off a
-//! grep under `'ttl'`.
+//! Between two searches that cache goes cold, and a pass over a tree of small folders then mostly waits for memory.
+//! Asking early lets those waits overlap, which takes about a fifth off a cached `glob` of `**/*`, off `fuzzyFind`, and
+//! off a grep under `'ttl'`.
 
 use std::ptr;
 use std::sync::Weak;

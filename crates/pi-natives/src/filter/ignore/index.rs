@@ -115,7 +115,8 @@ impl Index {
         self.entries.reserve_exact(state.entries().len());
         for (position, entry) in state.entries().iter().enumerate() {
             let (path, start) = (entry.path(state), self.text.len());
-            // An entry without a path updates one in the shared index. A sparse one is a folder that is not checked out.
+            // An entry without a path updates one in the shared index. A sparse one is a folder that is not checked
+            // out.
             if path.is_empty() || entry.mode.is_sparse() || !keeps(position) {
                 continue;
             }

@@ -20,7 +20,8 @@ use super::prefilter::{NameSummary, Prefilter};
 /// A compiled rule can take tens of kilobytes, and a file can hold millions of rules.
 const MAX_COMPILED_RULES: usize = 4096;
 
-/// Keyed by the hash of a file's content and `ignore_case`, so an entry cannot go stale. The budget counts that content.
+/// Keyed by the hash of a file's content and `ignore_case`, so an entry cannot go stale. The budget counts that
+/// content.
 static PARSED: Cache<(u128, bool), Arc<RuleSet>> = Cache::new(1 << 20);
 
 /// A rule's position in its file, counted from 1. Later rules win, and 0 stands for none.

@@ -18,7 +18,8 @@ use crate::util::skipped::SkipReason;
 const FAILURES: [Option<SkipReason>; 3] = [None, Some(SkipReason::Unreadable), Some(SkipReason::LinkLoop)];
 const KINDS: [Option<Kind>; 5] = [None, Some(Kind::File), Some(Kind::Dir), Some(Kind::Symlink), Some(Kind::Special)];
 
-/// `None` for a listing that the format cannot hold. A new process computes it from the stored directories.
+/// The file of the listing for `key`. `None` if the format cannot hold it, in which case a new process computes it
+/// from the stored directories.
 ///
 /// The git variables can hold credentials, so they go into the name's hash and nowhere else.
 pub(super) fn name(key: &ListingKey, env: &GitEnv) -> Option<Name> {

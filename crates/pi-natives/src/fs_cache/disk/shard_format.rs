@@ -73,7 +73,8 @@ impl Sharded for SignedDir {
 }
 
 impl SignedDir {
-    /// A signature that is not needed becomes that of an empty text, which is tiny and rules its file out just the same.
+    /// A signature that is not needed becomes that of an empty text, which is tiny and rules its file out just the
+    /// same.
     pub(in crate::fs_cache) fn decode_where(file: &mut Decoder, is_needed: impl Fn(&[u8]) -> bool) -> Option<Self> {
         let verified = &Verified::default();
         let files = file.list(|file| {

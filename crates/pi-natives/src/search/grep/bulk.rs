@@ -1,7 +1,7 @@
 //! Tests the signatures of a whole batch at once, under `'live'`.
 //!
-//! While a directory's watch is quiet, the signatures that were confirmed for it stay true. An index from its entries to
-//! those signatures spares a search every look at a name or a stamp.
+//! While a directory's watch is quiet, the signatures that were confirmed for it stay true. An index from its entries
+//! to those signatures spares a search every look at a name or a stamp.
 
 use std::sync::{Arc, Weak};
 
@@ -32,7 +32,7 @@ impl Known {
 }
 
 /// Where a file's signature lies, or else what is known of the file.
-type Lookup = Result<Extent, Known>;
+type MaybeExtent = Result<Extent, Known>;
 
 /// A directory's signatures, for as long as its watch reports nothing.
 #[derive(Clone)]
@@ -48,8 +48,8 @@ impl Source {
     }
 }
 
-/// It has a lookup for each entry of its directory.
-type DirIndex = Mutex<Option<(Source, Box<[Lookup]>)>>;
+/// It has an item for each entry of its directory.
+type DirIndex = Mutex<Option<(Source, Box<[MaybeExtent]>)>>;
 
 /// Records which of `signed` are confirmed at the present version of `dir`.
 pub(super) fn index(dir: &Dir, signed: &Arc<SignedDir>) {
@@ -60,19 +60,19 @@ pub(super) fn index(dir: &Dir, signed: &Arc<SignedDir>) {
         let file = file.filter(|file| file.verified.is(Some(watch.version))).ok_or(Known::Nothing)?;
         signed.extent_of(file.signature.ok_or(Known::Binary)?).ok_or(Known::Nothing)
     };
-    let lookups = (0..dir.entries.len()).map(look_up).collect();
+    let extents = (0..dir.entries.len()).map(look_up).collect();
     *dir.derived.get_or_default::<DirIndex>().lock() =
-        Some((Source { watch, signed: Arc::downgrade(signed) }, lookups));
+        Some((Source { watch, signed: Arc::downgrade(signed) }, extents));
 }
 
 /// A copy of what the directories' indexes say about a batch. It lies in two arrays, so that testing the batch again
 /// does not follow pointers through each directory.
 #[derive(Default)]
 pub(super) struct BatchIndex {
-    /// One for each group. `None` if its lookups must be copied again.
+    /// One for each group. `None` if its extents must be copied again.
     sources: Vec<Option<Source>>,
     /// One for each file.
-    lookups: Vec<Lookup>,
+    extents: Vec<MaybeExtent>,
 }
 
 impl BatchIndex {
@@ -81,7 +81,7 @@ impl BatchIndex {
         if !next.sources.is_empty() {
             self.fit(batch);
             self.sources.append(&mut next.sources);
-            self.lookups.append(&mut next.lookups);
+            self.extents.append(&mut next.extents);
         }
     }
 
@@ -97,17 +97,17 @@ impl BatchIndex {
             let signed = source
                 .as_ref()
                 .and_then(Source::get)
-                .or_else(|| copy_lookups(dir, &batch.files[files.clone()], &mut self.lookups[files.clone()], source))?;
+                .or_else(|| copy_extents(dir, &batch.files[files.clone()], &mut self.extents[files.clone()], source))?;
             signatures.save(dir, &signed);
             Some((signed, files.clone()))
         };
         let signed: Vec<_> = batch.groups.iter().zip(&mut self.sources).filter_map(current).collect();
 
         // Every file with a signature counts as ruled out, until the query keeps it.
-        let mut known: Vec<_> = self.lookups.iter().map(|lookup| lookup.err().unwrap_or(Known::RuledOut)).collect();
+        let mut known: Vec<_> = self.extents.iter().map(|extent| extent.err().unwrap_or(Known::RuledOut)).collect();
         let mut candidates = Vec::with_capacity(known.len());
         for (signed, files) in &signed {
-            candidates.extend(files.clone().filter_map(|at| Some((at, signed.signature_at(self.lookups[at].ok()?)))));
+            candidates.extend(files.clone().filter_map(|at| Some((at, signed.signature_at(self.extents[at].ok()?)))));
         }
         signatures.count(candidates.iter().map(|(_, signature)| signature.len()).sum());
         query.keep_possible(&mut candidates);
@@ -119,26 +119,26 @@ impl BatchIndex {
 
     fn fit(&mut self, batch: &Batch) {
         self.sources.resize(batch.groups.len(), None);
-        self.lookups.resize(batch.files.len(), Err(Known::Nothing));
+        self.extents.resize(batch.files.len(), Err(Known::Nothing));
     }
 }
 
-/// Fills `lookups` from the index of `dir`, and returns the signatures that they point into.
-fn copy_lookups(
+/// Fills `extents` from the index of `dir`, and returns the signatures that they point into.
+fn copy_extents(
     dir: &Dir,
     files: &[File],
-    lookups: &mut [Lookup],
+    extents: &mut [MaybeExtent],
     copied_from: &mut Option<Source>,
 ) -> Option<Arc<SignedDir>> {
     *copied_from = None;
-    lookups.fill(Err(Known::Nothing));
+    extents.fill(Err(Known::Nothing));
     let index = dir.derived.get::<DirIndex>()?.lock();
     let (source, all) = index.as_ref()?;
     let signed = source.get()?;
-    for (lookup, file) in lookups.iter_mut().zip(files) {
-        *lookup = all[file.index as usize];
+    for (extent, file) in extents.iter_mut().zip(files) {
+        *extent = all[file.index as usize];
     }
     // The index can gain a file while the watch stays quiet.
-    *copied_from = lookups.iter().all(|lookup| lookup.err() != Some(Known::Nothing)).then(|| source.clone());
+    *copied_from = extents.iter().all(|extent| extent.err() != Some(Known::Nothing)).then(|| source.clone());
     Some(signed)
 }

@@ -68,7 +68,7 @@ impl<'a> CachedSignatures<'a> {
         self.query.as_ref().is_some_and(|query| !query.may_match(signature))
     }
 
-    /// Takes what was learned from some files of `dir`, of which `known` is what the bulk test knew.
+    /// Takes the new signatures of some files of `dir`. `known` is what the bulk test knew of those files.
     pub fn note(&self, dir: &Arc<Dir>, learned: &mut SignedDir, known: &[Known]) {
         let lacks_index = || self.query.is_some() && known.contains(&Known::Nothing) && self.version(dir).is_some();
         if !learned.is_empty() || lacks_index() {

@@ -19,7 +19,8 @@ use crate::util::counter::Counter;
 use crate::util::skipped::{PATHS_KEPT, SkipReason};
 
 /// The bounds of a batch, in entries. It is small while files are being read, so that threads share them evenly and a
-/// limit stops them soon. It is large while signatures rule files out, when handing it out would cost more than the work.
+/// limit stops them soon. It is large while signatures rule files out, when handing it out would cost more than the
+/// work.
 const MIN_BATCH: usize = 8;
 const MAX_BATCH: usize = 512;
 /// The number of files read that a batch's size aims at, between those bounds.

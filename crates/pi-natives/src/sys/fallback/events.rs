@@ -1,5 +1,5 @@
-//! Stands in for inotify on other systems. Their events (`FSEvents`, `ReadDirectoryChangesW`) can arrive after the change
-//! has returned, so they cannot show that nothing changed, and `'live'` compares stamps instead.
+//! Stands in for inotify on other systems. Their events (`FSEvents`, `ReadDirectoryChangesW`) can arrive after the
+//! change has returned, so they cannot show that nothing changed, and `'live'` compares stamps instead.
 
 use std::ffi::OsStr;
 

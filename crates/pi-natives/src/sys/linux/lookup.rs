@@ -16,8 +16,8 @@ use crate::sys::{OpenDir, keeps_stamps};
 /// A read that meets an I/O error returns the whole sectors before it, and leaves the error to the next read.
 const SECTOR_BYTES: u64 = 512;
 
-/// Whether `path` is known to be canonical as far as it exists, but for `.` and spare separators. This takes one lookup,
-/// and `realpath` one for each name.
+/// Whether `path` is known to be canonical as far as it exists, but for `.` and spare separators. This takes one
+/// lookup, and `realpath` one for each name.
 pub(crate) fn has_no_links(path: &Path) -> bool {
     let open = || openat2(CWD, path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty(), ResolveFlags::NO_SYMLINKS);
     path.is_absolute()

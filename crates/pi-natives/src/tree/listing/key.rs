@@ -16,7 +16,7 @@ pub enum ScanDetail {
     Full,
 }
 
-/// A root, and the flags that decide what its listing holds.
+/// A root, and the flags that decide what its listing holds. Listings that differ in a new field share no subtrees.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ScanKey {
     /// From [`resolve_search_path`](crate::util::paths::resolve_search_path).

@@ -63,7 +63,8 @@ impl Position {
         self.via.is_some() && self.link_dirs.as_ref().is_some_and(holds_the_way_here)
     }
 
-    /// The position of `subdir` in `dir`, which is at this position. `old` is what the listing under repair has for `dir`.
+    /// The position of `subdir` in `dir`, which is at this position. `old` is what the listing under repair has for
+    /// `dir`.
     pub fn child(&self, dir: &Dir, subdir: Subdir, rules: &Rules, cursor: Option<Cursor>, old: Option<&Node>) -> Self {
         let name = dir.entries.os_name(subdir.entry);
         let path = [&self.path, dir.name(subdir.entry), "/"].concat();

@@ -47,7 +47,8 @@ impl Changes {
         Ok(changes)
     }
 
-    /// For a listing of the same tree that differs in whether it wants the `kinds` of entry. Most directories have none.
+    /// For a listing of the same tree that differs in whether it wants the `kinds` of entry. Most directories have
+    /// none.
     pub fn for_other_flags(plan: Plan, probe: &Probe, listing: &Listing, kinds: Kinds) -> Result<Self> {
         let mut changes = Self::default();
         changes.find(plan, probe, &listing.root, listing)?;
@@ -115,7 +116,8 @@ impl Changes {
 /// A node, with the index of its parent among those reached.
 type Reached<'a> = (&'a Node, Option<usize>);
 
-/// The nodes under which something may have changed, parents first, and the indexes of those that no watch shows to be current.
+/// The nodes under which something may have changed, parents first, and the indexes of those that no watch shows to be
+/// current.
 fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reached<'a>>, Vec<usize>) {
     let reported = plan.watcher.and_then(|watcher| watcher.changed_since(listing.verified.get()));
     let is_undisturbed = |node: &Node| {
@@ -123,7 +125,7 @@ fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reach
         node.is_watched.load(Ordering::Relaxed) && reported.as_ref().is_some_and(|all| !all.iter().any(is_under))
     };
     let nodes = reach(top, |node| !is_undisturbed(node));
-    let mut suspects = Vec::from_iter(0..nodes.len());
+    let mut suspects: Vec<_> = (0..nodes.len()).collect();
     if plan.watcher.is_some() {
         let suspects_in = |chunk: &[usize]| {
             prefetch::locations(chunk.iter().map(|&index| &*nodes[index].0.dir));

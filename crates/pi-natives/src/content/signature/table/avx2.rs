@@ -33,7 +33,8 @@ pub(super) fn mark(table: &mut Table, text: &[u8]) -> bool {
     let mut seen = _mm256_setzero_si256();
     let mut pending = [[0; WIDTH / 4]; LAG];
     let mut mark_all = |slots: &[u64; WIDTH / 4]| {
-        // Without the barrier, the slots are extracted from vector registers, which is slower than loading four at once.
+        // Without the barrier, the slots are extracted from vector registers, which is slower than loading four at
+        // once.
         for &four in std::hint::black_box(slots) {
             for shift in [0, 16, 32, 48] {
                 // SAFETY: a slot is zero or a `u32` shifted right by `SLOT_SHIFT`, so it is less than `SLOTS`.

@@ -35,9 +35,9 @@ fn search(options: &GrepOptions, text: &str, step: usize, max_rows: usize) -> Fi
     let mut searcher = TextSearcher::new(&pattern, options, &cancel);
     for (index, pair) in bounds.windows(2).enumerate() {
         let piece = Piece { text: &text[pair[0]..pair[1]], is_first: index == 0, is_last: index + 2 == bounds.len() };
-        searcher.feed(piece, max_rows).unwrap();
+        searcher.feed(piece, Goal::Rows(max_rows)).unwrap();
     }
-    searcher.rows.finish_file(None)
+    searcher.rows.finish_file()
 }
 
 /// The lines that each row covers, from 0.
