@@ -20,6 +20,10 @@ use crate::util::pool;
 const FILTERS_KEPT: usize = 3;
 /// Kept batches are joined until they have this many files. The first ones stay smaller, for searches with a limit.
 const KEPT_BATCH_FILES: usize = 256;
+/// A listing is cut into about this many batches at least, so that no thread has long to wait for another's last one.
+const MIN_BATCHES: usize = 48;
+/// That rule does not make a batch smaller than this many entries.
+const SMALL_BATCH: usize = 16;
 
 /// The options that select files from a listing.
 #[derive(Clone, PartialEq, Eq)]
@@ -97,7 +101,7 @@ impl<'a> Feed<'a> {
         if let Self::Selecting { state, recorder: Some(Recorder { listing, filters, tasks }), .. } = self
             && state.into_inner().is_complete
         {
-            let tasks = join_small(tasks.into_inner());
+            let tasks = join_small(tasks.into_inner(), even_share(listing).min(KEPT_BATCH_FILES));
             let mut kept = listing.derived.get_or_default::<KeptTasks>().lock();
             kept.insert(0, (filters.clone(), tasks));
             kept.truncate(FILTERS_KEPT);
@@ -107,6 +111,7 @@ impl<'a> Feed<'a> {
 
 impl<'a> Selecting<'a> {
     fn take(&mut self, size: usize, found: &mut Vec<Found<'a>>) -> (usize, Result<bool>) {
+        let size = self.selection.listing().map_or(size, |listing| size.min(even_share(listing)));
         self.batches += 1;
         (self.batches - 1, self.fill(size, found))
     }
@@ -129,6 +134,10 @@ impl<'a> Selecting<'a> {
     }
 }
 
+fn even_share(listing: &Listing) -> usize {
+    SMALL_BATCH.max(listing.path_count() / MIN_BATCHES)
+}
+
 fn kept_tasks(listing: &Listing, filters: &Filters) -> Option<Tasks> {
     let mut kept = listing.derived.get::<KeptTasks>()?.lock();
     let position = kept.iter().position(|(key, _)| key == filters)?;
@@ -136,12 +145,12 @@ fn kept_tasks(listing: &Listing, filters: &Filters) -> Option<Tasks> {
     Some(Arc::clone(&kept[0].1))
 }
 
-fn join_small(mut numbered: Vec<(usize, Arc<Task>)>) -> Tasks {
+fn join_small(mut numbered: Vec<(usize, Arc<Task>)>, max_files: usize) -> Tasks {
     numbered.sort_unstable_by_key(|(number, _)| *number);
     let (mut joined, mut files) = (Vec::<Task>::new(), 0);
     for (_, task) in numbered {
         let Task { batch, index } = Arc::into_inner(task).expect("the search's threads have ended");
-        let wanted = KEPT_BATCH_FILES.min(files / 4);
+        let wanted = max_files.min(files / 4);
         files += batch.files.len();
         match joined.last_mut().filter(|last| last.batch.files.len() < wanted) {
             Some(last) => {

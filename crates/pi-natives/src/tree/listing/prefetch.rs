@@ -21,15 +21,11 @@ pub(crate) fn entries<'a>(dirs: impl Iterator<Item = &'a Dir> + Clone) {
     dirs.for_each(names);
 }
 
-/// The same for a breadth-first pass, whose queue is `next`.
+/// Prefetches for a pass over the nodes alone, which has reached `node` and will come to the `later` ones.
 #[inline]
-pub(crate) fn level_order<'a>(mut next: impl Iterator<Item = &'a Node>) {
-    if let Some(near) = next.nth(4) {
-        value(&*near.children);
-    }
-    if let Some(far) = next.nth(4) {
-        value(far);
-    }
+pub(crate) fn depth_first<'a>(node: &Node, later: impl Iterator<Item = &'a Node>) {
+    node.children().for_each(|child| value(&**child));
+    later.take(2).for_each(|node| value(&*node.children));
 }
 
 /// Prefetches the next three directories. Names lie behind a node and then a `Dir`, and each load needs the one before.

@@ -136,14 +136,14 @@ fn find_suspects<'a>(plan: Plan, top: &'a Node, listing: &Listing) -> (Vec<Reach
     (nodes, suspects)
 }
 
-/// `top` and the nodes under it, parents first, without the subtrees that `enters` refuses.
+/// `top` and the nodes under it, without the subtrees that `enters` refuses. They come depth first, so that the kernel
+/// has just seen a directory's parent when it is asked about the directory.
 fn reach(top: &Node, enters: impl Fn(&Node) -> bool) -> Vec<Reached<'_>> {
-    let mut nodes = vec![(top, None)];
-    let mut next = 0;
-    while let Some(&(node, _)) = nodes.get(next) {
-        prefetch::level_order(nodes[next..].iter().map(|(node, _)| *node));
-        nodes.extend(node.children().filter(|child| enters(child)).map(|child| (&**child, Some(next))));
-        next += 1;
+    let (mut nodes, mut stack) = (Vec::new(), vec![(top, None)]);
+    while let Some((node, parent)) = stack.pop() {
+        prefetch::depth_first(node, stack.iter().rev().map(|(node, _)| *node));
+        stack.extend(node.children().rev().filter(|child| enters(child)).map(|child| (&**child, Some(nodes.len()))));
+        nodes.push((node, parent));
     }
     nodes
 }
