@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict'
 import { describe, test } from 'node:test'
-import { glob, grep, invalidateFsScanCache } from '@pi/natives'
+import { fsScanCacheStats, glob, grep, invalidateFsScanCache } from '@pi/natives'
 import { letStampsAge, linesOf, makeRepo, measure, numbered, pathsOf, resetCache } from '../support/index.mjs'
 
 const FILES = 200
@@ -121,4 +121,13 @@ test('spare separators and dots in a root cost nothing', async () => {
     assert.deepEqual([pathsOf(result), directoriesListed], [['rare.txt'], 0], ending)
     atMost(filesRead, 2, `files were read under ${ending}`)
   }
+})
+
+test('the subtrees that listings share count once towards maxBytes', async () => {
+  const tree = await agedTree()
+  const bytesAfter = (options) =>
+    glob({ path: tree.root, pattern: '*', cache: true, ...options }).then(() => fsScanCacheStats().bytes)
+  const one = await bytesAfter({})
+  await bytesAfter({ hidden: true })
+  atMost(await bytesAfter({ followLinks: true }), one * 1.1, 'bytes are counted')
 })

@@ -7,6 +7,7 @@ use super::cache::ScanCache;
 use super::policy::{Freshness, Policy};
 use super::slot::Slot;
 use super::stats::Usage;
+use crate::tree::listing::bytes_of_all_listings;
 
 impl ScanCache {
     pub fn usage(&self) -> Usage {
@@ -64,7 +65,7 @@ impl ScanCache {
                 self.release_watches(&slot);
             }
         }
-        total
+        self.listing_totals().1.min(total)
     }
 
     /// A repository keeps its watches while it has any listing, since an agent names another folder in most calls.
@@ -80,7 +81,10 @@ impl ScanCache {
     /// How many listings there are, and their bytes.
     fn listing_totals(&self) -> (usize, usize) {
         let weights = self.slots.iter().filter_map(|slot| slot.weight());
-        weights.fold((0, 0), |(count, total), (_, bytes)| (count + 1, total + bytes))
+        let (count, sum) = weights.fold((0, 0), |(count, sum), (_, bytes)| (count + 1, sum + bytes));
+        // Both are upper bounds: one counts a shared subtree several times, and the other counts listings that were dropped
+        // from the cache but are still in use.
+        (count, bytes_of_all_listings().min(sum))
     }
 
     fn other_bytes(&self) -> usize {

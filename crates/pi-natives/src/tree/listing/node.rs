@@ -1,4 +1,4 @@
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::dir::Dir;
@@ -7,6 +7,14 @@ use crate::tree::entries::Kinds;
 
 /// Only links can lead deeper than the system's limit on a path. Dropping a tree recurses this far.
 pub(crate) const MAX_DEPTH: u32 = 2048;
+
+/// The memory of all nodes that are part of a listing. Listings share subtrees, which count once here.
+static SUMMARIZED_BYTES: AtomicUsize = AtomicUsize::new(0);
+
+/// An upper bound on the memory of all listings in the process together.
+pub(crate) fn bytes_of_all_listings() -> usize {
+    SUMMARIZED_BYTES.load(Ordering::Relaxed)
+}
 
 /// What is true of a whole subtree, so that most calls need not enter it.
 #[derive(Clone, Copy)]
@@ -74,12 +82,13 @@ impl Node {
         *self.summary.get_or_init(|| {
             let own = Summary {
                 paths: self.dir.entries.len(),
-                bytes: size_of::<Self>() + size_of_val(&*self.children) + self.dir.bytes(),
+                bytes: self.own_bytes(),
                 // A directory that could not be listed might have held anything.
                 extensions: if self.dir.skipped().is_some() { Extensions::ANY } else { self.dir.entries.extensions },
                 has_outside_paths: !self.dir.inputs.outside_paths.is_empty(),
                 kinds: self.dir.inputs.kinds,
             };
+            SUMMARIZED_BYTES.fetch_add(own.bytes, Ordering::Relaxed);
             self.children().map(|child| child.summary()).fold(own, |sum, child| Summary {
                 paths: sum.paths + child.paths,
                 bytes: sum.bytes + child.bytes,
@@ -88,5 +97,17 @@ impl Node {
                 kinds: sum.kinds | child.kinds,
             })
         })
+    }
+
+    fn own_bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&*self.children) + self.dir.bytes()
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if self.summary.get().is_some() {
+            SUMMARIZED_BYTES.fetch_sub(self.own_bytes(), Ordering::Relaxed);
+        }
     }
 }
