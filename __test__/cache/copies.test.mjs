@@ -47,6 +47,14 @@ for (const freshness of ['ttl', 'live']) {
       }
     })
 
+    test('an edit leaves the copies of the other files in its folder', async () => {
+      const { tree, search } = await copiedTree({ freshness }, { 'd1/log.txt': 'one\n' })
+      tree.write('d1/log.txt', 'one\ntwo\n')
+      await letStampsAge()
+      for (let round = 0; round < 2; round++) assert.equal((await search('%')).filesRead, 1)
+      assert.equal((await search('%')).filesRead, 0)
+    })
+
     test('every encoding, line end and option gives what an uncached search does', async () => {
       const lines = 'é=1\nb;2\n'
       const { search } = await copiedTree(
@@ -88,6 +96,12 @@ test('copies count towards maxBytes, and are evicted before signatures', async (
   assert.equal((await search('unheard')).filesRead, 0)
   assert.equal((await search('%')).filesRead, FILES)
   assert.ok(fsScanCacheStats().bytes <= signedBytes)
+})
+
+test('the copy of a text that grows when it is decoded takes no spare memory', async () => {
+  const latin1 = Buffer.from(`café\n${'x\n'.repeat(400_000)}`, 'latin1')
+  const { signedBytes } = await copiedTree({}, { latin1 })
+  assert.ok(fsScanCacheStats().bytes - signedBytes < 1.1 * (latin1.length + FILES * TEXT.length))
 })
 
 test('invalidation without a path frees the copies', async () => {
