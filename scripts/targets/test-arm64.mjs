@@ -36,6 +36,8 @@ run(wrapper, ['scripts/test.mjs', '--node-only', ...process.argv.slice(2)], {
   env: {
     ...process.env,
     NODE_OPTIONS: `--require ${JSON.stringify(PRELOAD)}`,
+    // An installed command finds its `node` here, and the host's could not load this addon.
+    PATH: `${toolFolder('qemu')}:${process.env.PATH}`,
     PI_EMULATOR: 'qemu',
     PI_NODE_WRAPPER: wrapper,
     // The tests' ripgrep runs outside the emulator.
