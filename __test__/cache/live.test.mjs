@@ -1,9 +1,11 @@
 // freshness: 'live'. The kinds of change that it must see are in `staleness.test.mjs`.
 
 import assert from 'node:assert/strict'
+import { closeSync, openSync, writeSync } from 'node:fs'
 import { beforeEach, describe, test } from 'node:test'
 import { configureFsScanCache, fsScanCacheStats, glob, grep, invalidateFsScanCache } from '@pi/natives'
 import {
+  filesWith,
   inNewProcess,
   letStampsAge,
   linuxOnly,
@@ -14,6 +16,8 @@ import {
   pathsOf,
   resetCache,
   runScript,
+  seededRandom,
+  unixOnly,
 } from '../support/index.mjs'
 import { canOverflow, overflowWatcher } from './overflow.mjs'
 
@@ -106,6 +110,45 @@ test('an edit is seen by a grep that comes after other calls took the event', as
   await grep({ path: tree.root, pattern: 'brandnew', glob: '*.md', cache: true })
   assert.deepEqual(await filesHolding(tree, 'brandnew'), ['d/f.js'])
 })
+
+test('among the files of one folder, each change is seen, however many events about the others surround it', async () => {
+  const random = seededRandom(1)
+  const names = [...numbered(10, (n) => `${n}.${n % 2 ? 'js' : 'md'}`), 'é.js', '語.md']
+  const words = ['apricot', 'bramble', 'cypress']
+  const tree = makeTree(filesWith(words[0], names))
+  const changes = [
+    (name) => tree.writeKeepingMtime(name, random.pick(words)),
+    (name) => tree.write('spare', random.pick(words)).rename('spare', name),
+    (name, other) => name !== other && tree.rename(name, 'spare').rename(other, name).rename('spare', other),
+    (name) => tree.remove(name).write(name, random.pick(words)),
+    (name, other) => random.list(1, 20, () => tree.write(name, random.pick(words)).write(other, random.pick(words))),
+    (name) => invalidateFsScanCache(tree.path(name)),
+  ]
+  for (let step = 0; step < 120; step++) {
+    random.list(1, 2, () => random.pick(changes)(random.pick(names), random.pick(names)))
+    if (random.chance(0.5)) await letStampsAge()
+    const search = { path: tree.root, pattern: random.pick(words), glob: random.pick(['*', '*.js', '*.md']) }
+    assert.deepEqual(pathsOf(await grep({ ...search, cache: true })), pathsOf(await grep(search)), `step ${step}`)
+  }
+})
+
+test(
+  'a write through a descriptor whose name now means no file, or another, is seen in its folder',
+  unixOnly,
+  async () => {
+    for (const isNameReused of [false, true]) {
+      const tree = makeTree({ log: 'obsolete' })
+      const descriptor = openSync(tree.path('log'), 'r+')
+      tree.hardLink('log', 'log.1').remove('log')
+      if (isNameReused) tree.write('log', 'fresh')
+      await letStampsAge()
+      for (const _ of [1, 2]) assert.deepEqual(await filesHolding(tree, 'brandnew'), [])
+      writeSync(descriptor, 'brandnew', 0)
+      closeSync(descriptor)
+      assert.deepEqual(await filesHolding(tree, 'brandnew'), ['log.1'])
+    }
+  },
+)
 
 test('changes that come after the event queue has filled are seen, and so are later ones', canOverflow, async () => {
   const tree = makeTree({ 'quiet/edited': 'obsolete', 'quiet/removed': 'brandnew', 'noisy/': '' })

@@ -3,6 +3,7 @@
 //! Read a version, and then look at the disk. For as long as the version is the same after [`Watcher::catch_up`], what
 //! was seen still holds. No thread is involved: events wait in the kernel until the next call.
 
+mod history;
 mod new_links;
 mod table;
 mod version;

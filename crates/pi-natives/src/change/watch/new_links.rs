@@ -43,6 +43,11 @@ impl NewLinks {
         self.present.extend(after.map(|written| (key, written)));
     }
 
+    /// Whether the name has appeared in this batch.
+    pub fn is_new(&self, watch: i32, name: &OsStr) -> bool {
+        self.present.contains_key(&(watch, name.to_owned()))
+    }
+
     /// Whether any of the new entries may be a hard link.
     pub fn may_exist<'a>(&self, locate: impl Fn(i32) -> Option<&'a Path>) -> bool {
         let has_other_links = |(watch, name): &(i32, OsString)| {

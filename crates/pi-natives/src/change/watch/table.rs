@@ -1,22 +1,46 @@
 //! The watched directories, their versions, and which of them changed recently.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+use super::history::History;
 use super::version::{Verified, Version};
+use crate::change::stamp::FileTime;
 
 /// Past this many changed directories, looking at the version of each is cheaper than searching a list of them.
 const MAX_RECENT: usize = 256;
 
-/// What the holders of a watch read without a lock.
+/// What the holders of a watch read without the table's lock.
 #[derive(Default)]
 pub(super) struct Versions {
     /// Unset once the watch has ended.
     pub latest: Verified,
     /// The version that the last creation, removal or rename of an entry led to.
     pub of_names: Verified,
+    /// The events that led to `latest`, which changes only under this lock.
+    history: Mutex<History>,
+}
+
+impl Versions {
+    /// Moves `verified` up to the latest version, if no event since then can have been about the file `name`.
+    pub fn carry_over(&self, name: &OsStr, verified: &Verified) -> bool {
+        let history = self.history.lock();
+        let is_spared = verified.get().is_some_and(|version| history.spares(name, version));
+        if is_spared {
+            verified.set(self.latest.get());
+        }
+        is_spared
+    }
+
+    fn advance(&self, to: Option<Version>, name: Option<&OsStr>) {
+        let mut history = self.history.lock();
+        history.push(self.latest.get(), name);
+        self.latest.set(to);
+    }
 }
 
 pub(super) struct Watched {
@@ -31,6 +55,8 @@ pub(super) struct Watched {
 pub(super) struct Table {
     /// By the number that the kernel gave the watch.
     pub watched: FxHashMap<i32, Watched>,
+    /// When the events were last read.
+    pub last_drain: Option<FileTime>,
     last_version: u64,
     /// The directories whose versions advanced after `recent_since`, each with its latest.
     recent: FxHashMap<PathBuf, Version>,
@@ -43,7 +69,7 @@ impl Table {
         let watched = self.watched.entry(number).or_insert_with(|| {
             self.last_version += 1;
             let latest = Verified::new(Some(Version(self.last_version)));
-            let versions = Arc::new(Versions { latest, of_names: Verified::default() });
+            let versions = Arc::new(Versions { latest, ..Versions::default() });
             Watched { location: location.to_owned(), versions, holders: 0, is_aliased: false }
         });
         if watched.location.as_os_str() != location {
@@ -54,20 +80,21 @@ impl Table {
     }
 
     pub fn end(&mut self, number: i32) {
-        self.advance(number, false);
+        self.advance(number, None, false);
         if let Some(ended) = self.watched.remove(&number) {
-            ended.versions.latest.set(None);
+            ended.versions.advance(None, None);
         }
     }
 
-    pub fn advance(&mut self, number: i32, names_changed: bool) {
+    /// `name` is the one entry that changed, if that is known.
+    pub fn advance(&mut self, number: i32, name: Option<&OsStr>, names_changed: bool) {
         let Some(watched) = self.watched.get(&number) else { return };
         self.last_version += 1;
         let version = Version(self.last_version);
         if names_changed {
             watched.versions.of_names.set(Some(version));
         }
-        watched.versions.latest.set(Some(version));
+        watched.versions.advance(Some(version), name);
         if watched.is_aliased || self.recent.len() >= MAX_RECENT {
             self.forget_recent();
         } else {
@@ -75,10 +102,23 @@ impl Table {
         }
     }
 
+    pub fn advance_parents_of(&mut self, files: &[PathBuf]) {
+        let files: Vec<_> =
+            files.iter().filter_map(|file| Some((file.parent()?.as_os_str(), file.file_name()))).collect();
+        let mut changes = Vec::new();
+        for (&number, watched) in &self.watched {
+            let inside = files.iter().filter(|(parent, _)| *parent == watched.location.as_os_str());
+            changes.extend(inside.map(|&(_, name)| (number, name)));
+        }
+        for (number, name) in changes {
+            self.advance(number, name, false);
+        }
+    }
+
     pub fn advance_all(&mut self) {
         for watched in self.watched.values() {
             self.last_version += 1;
-            watched.versions.latest.set(Some(Version(self.last_version)));
+            watched.versions.advance(Some(Version(self.last_version)), None);
         }
         self.forget_recent();
     }

@@ -1,13 +1,15 @@
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, RwLock};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::new_links::NewLinks;
 use super::table::{Table, Versions};
 use super::version::{Verified, Version};
+use crate::change::stamp::FileTime;
 use crate::sys::{self, Event, Events, Links, OpenDir};
 use crate::util::prefetch;
 
@@ -30,6 +32,12 @@ impl Watch {
 
     pub fn unchanged_from_now(&self) -> Option<Unchanged> {
         Some(Unchanged { version: self.version()?, versions: Arc::clone(&self.versions) })
+    }
+
+    /// Whether all events since the version `verified` were about other files than `name`. If so, `verified` moves up
+    /// to the latest version.
+    pub fn carry_over(&self, name: &OsStr, verified: &Verified) -> bool {
+        self.versions.carry_over(name, verified)
     }
 
     /// Whether an event has shown that an entry was made, removed or renamed after the version `verified`.
@@ -140,22 +148,32 @@ impl Watcher {
         self.has_failed.store(false, Ordering::Relaxed);
         let Some((events, _)) = self.events.get() else { return };
 
+        let last_drain = table.last_drain.replace(FileTime::now());
         let mut is_unknown = invalidated.len() > MAX_INVALIDATED;
-        let (mut new_links, mut written) = (NewLinks::default(), FxHashSet::default());
+        let mut new_links = NewLinks::default();
+        // By watch and path: whether the name is older than these events.
+        let mut written = FxHashMap::<_, bool>::default();
         events.drain(|number, event, name| {
-            match event {
-                Event::Ended => return table.end(number),
-                Event::Unknown => is_unknown = true,
-                Event::Changed => written.extend(table.location(number).map(|dir| dir.join(name))),
-                Event::Created | Event::Deleted | Event::MovedFrom(_) | Event::MovedTo(_) => {}
+            match (event, table.location(number)) {
+                (Event::Ended, _) => return table.end(number),
+                (Event::Unknown, _) => is_unknown = true,
+                (Event::Changed, Some(dir)) => {
+                    *written.entry((number, dir.join(name))).or_default() |= !new_links.is_new(number, name);
+                }
+                _ => {}
             }
-            table.advance(number, !matches!(event, Event::Unknown | Event::Changed));
+            let entry = Some(name).filter(|name| !name.is_empty());
+            table.advance(number, entry, !matches!(event, Event::Unknown | Event::Changed));
             if !is_unknown {
                 new_links.note(number, event, name);
             }
         });
-        for path in written {
+        for ((number, path), is_old) in written {
             on_written(&path);
+            // If the file shows no trace, the write went through a descriptor that has outlived this name.
+            if is_old && !is_unknown && !may_have_changed(&path, last_drain) {
+                table.advance(number, None, false);
+            }
         }
 
         // A change to a directory, a link or a file with several hard links can show in any other directory.
@@ -165,11 +183,7 @@ impl Watcher {
         {
             table.advance_all();
         } else if !invalidated.is_empty() {
-            let parents: Vec<_> = invalidated.iter().filter_map(|path| path.parent()).map(Path::as_os_str).collect();
-            let changed = table.watched.iter().filter(|(_, watched)| parents.contains(&watched.location.as_os_str()));
-            for number in changed.map(|(&number, _)| number).collect::<Vec<_>>() {
-                table.advance(number, false);
-            }
+            table.advance_parents_of(&invalidated);
         }
     }
 
@@ -182,4 +196,9 @@ impl Watcher {
     pub fn changed_since(&self, last: Option<Version>) -> Option<Vec<PathBuf>> {
         self.table.lock().changed_since(last?)
     }
+}
+
+/// Whether there is a file at `path`, and its stamp allows that it changed after `time`.
+fn may_have_changed(path: &Path, time: Option<FileTime>) -> bool {
+    time.is_some_and(|time| sys::stat(path, Links::NoFollow).is_ok_and(|meta| meta.stamp.settled(time).is_none()))
 }

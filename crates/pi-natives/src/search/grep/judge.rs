@@ -81,7 +81,8 @@ impl Candidate<'_> {
 
     /// Whether its watch shows that it is the file that was signed.
     fn is_verified(&self) -> bool {
-        self.signed.is_some_and(|signed| signed.verified.is(self.version))
+        let Some((Signed { verified, .. }, _)) = self.signed.zip(self.version) else { return false };
+        verified.is(self.version) || self.dir.state.carry_over(self.name, verified)
     }
 }
 

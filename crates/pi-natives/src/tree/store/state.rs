@@ -1,5 +1,6 @@
 //! The state in which a directory was listed, and the test of whether it is still in that state.
 
+use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -95,6 +96,11 @@ impl DirState {
 
     pub fn unchanged_from_now(&self) -> Option<Unchanged> {
         self.watch.read().as_ref()?.unchanged_from_now()
+    }
+
+    /// See [`Watch::carry_over`].
+    pub fn carry_over(&self, name: &OsStr, verified: &Verified) -> bool {
+        self.watch.read().as_ref().is_some_and(|watch| watch.carry_over(name, verified))
     }
 
     /// The watch's version when the entries were last known to be current.
