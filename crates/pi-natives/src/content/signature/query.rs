@@ -1,9 +1,11 @@
 //! Tests signatures against a regex.
 
 use regex_syntax::hir::Hir;
+use smallvec::SmallVec;
 
 use super::format::{Bitset, Blocks};
 use super::requirement::Requirement;
+use crate::util::prefetch;
 
 /// Tells from the signature of a text whether a regex may match in it.
 pub(crate) struct Query {
@@ -34,30 +36,64 @@ impl Query {
         }
     }
 
-    /// Keeps the candidates whose signatures may match. It is several times as fast as testing them one by one.
-    pub fn keep_possible<T: Copy>(&self, candidates: &mut Vec<(T, &[u8])>) {
-        let mut is_kept = vec![false; candidates.len()];
-        let (mut ascii, mut unicode) = (Vec::with_capacity(candidates.len()), Vec::new());
-        for (index, (_, signature)) in candidates.iter().enumerate() {
+    /// Prefetches what is read of a signature whatever the query: the start of one in the odd form.
+    #[inline]
+    pub fn prefetch(signature: &[u8]) {
+        if let Some(start) = signature.first().filter(|_| Bitset::new(signature).is_none()) {
+            prefetch::value(start);
+        }
+    }
+
+    /// Gives `keep` the number of each signature that may match, at least once. It is several times as fast as testing
+    /// them one by one.
+    pub fn for_each_possible<'s>(
+        &self,
+        signatures: impl Iterator<Item = (usize, &'s [u8])>,
+        mut keep: impl FnMut(usize),
+    ) {
+        let (mut ascii, mut unicode) = (Untested::new(&self.ascii), Untested::new(&self.unicode));
+        signatures.for_each(|(number, signature)| {
             if let Some(bitset) = Bitset::new(signature) {
-                ascii.push((index, bitset));
+                ascii.push(number, bitset, &mut keep);
             } else if let Some(blocks) = Blocks::parse(signature).filter(|_| !self.multiline) {
-                let bitsets = if blocks.ascii { &mut ascii } else { &mut unicode };
-                bitsets.extend(blocks.iter().map(|bitset| (index, bitset)));
-            } else {
-                is_kept[index] = self.may_match(signature);
+                let untested = if blocks.ascii { &mut ascii } else { &mut unicode };
+                blocks.iter().for_each(|bitset| untested.push(number, bitset, &mut keep));
+            } else if self.may_match(signature) {
+                keep(number);
             }
+        });
+        ascii.test(&mut keep);
+        unicode.test(&mut keep);
+    }
+}
+
+/// Bitsets that wait until there are as many as [`Requirement::filter`] tests at once.
+struct Untested<'a> {
+    requirement: &'a Requirement,
+    bitsets: SmallVec<[(usize, Bitset<'a>); u64::BITS as usize]>,
+}
+
+impl<'a> Untested<'a> {
+    fn new(requirement: &'a Requirement) -> Self {
+        Self { requirement, bitsets: SmallVec::new() }
+    }
+
+    #[inline]
+    fn push(&mut self, number: usize, bitset: Bitset<'a>, keep: &mut impl FnMut(usize)) {
+        self.bitsets.push((number, bitset));
+        if self.bitsets.len() == self.bitsets.inline_size() {
+            self.test(keep);
         }
-        for (requirement, bitsets) in [(&self.ascii, ascii), (&self.unicode, unicode)] {
-            for batch in bitsets.chunks(u64::BITS as usize) {
-                let all = u64::MAX >> (u64::BITS as usize - batch.len());
-                let passed = requirement.filter(all, &|at, slot| batch[at].1.has(slot));
-                for (at, (index, _)) in batch.iter().enumerate().filter(|_| passed != 0) {
-                    is_kept[*index] |= passed >> at & 1 != 0;
-                }
-            }
+    }
+
+    fn test(&mut self, keep: &mut impl FnMut(usize)) {
+        let bitsets = &self.bitsets[..];
+        let all = u64::MAX.unbounded_shr(u64::BITS - bitsets.len() as u32);
+        let mut passed = self.requirement.filter(all, &|at, slot| bitsets[at].1.has(slot));
+        while passed != 0 {
+            keep(bitsets[passed.trailing_zeros() as usize].0);
+            passed &= passed - 1;
         }
-        let mut is_kept = is_kept.into_iter();
-        candidates.retain(|_| is_kept.next() == Some(true));
+        self.bitsets.clear();
     }
 }

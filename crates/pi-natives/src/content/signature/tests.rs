@@ -20,7 +20,13 @@ fn sign(text: impl AsRef<[u8]>) -> Vec<u8> {
 }
 
 fn passes(hir: &Hir, multiline: bool, signature: &[u8]) -> bool {
-    Query::new(hir, multiline).is_none_or(|query| query.may_match(signature))
+    const COPIES: usize = 70;
+    Query::new(hir, multiline).is_none_or(|query| {
+        let (passes, mut in_bulk) = (query.may_match(signature), [false; COPIES]);
+        query.for_each_possible([signature; COPIES].into_iter().enumerate(), |number| in_bulk[number] = true);
+        assert_eq!(in_bulk, [passes; COPIES]);
+        passes
+    })
 }
 
 fn block_count(signature: &[u8]) -> usize {

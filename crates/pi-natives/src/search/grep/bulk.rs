@@ -101,19 +101,17 @@ impl BatchIndex {
             signatures.save(dir, &signed);
             Some((signed, files.clone()))
         };
-        let signed: Vec<_> = batch.groups.iter().zip(&mut self.sources).filter_map(current).collect();
+        let mut signed = Vec::with_capacity(batch.groups.len());
+        signed.extend(batch.groups.iter().zip(&mut self.sources).filter_map(current));
 
         // Every file with a signature counts as ruled out, until the query keeps it.
         let mut known: Vec<_> = self.extents.iter().map(|extent| extent.err().unwrap_or(Known::RuledOut)).collect();
-        let mut candidates = Vec::with_capacity(known.len());
-        for (signed, files) in &signed {
-            candidates.extend(files.clone().filter_map(|at| Some((at, signed.signature_at(self.extents[at].ok()?)))));
-        }
-        signatures.count(candidates.iter().map(|(_, signature)| signature.len()).sum());
-        query.keep_possible(&mut candidates);
-        for (at, _) in candidates {
-            known[at] = Known::MayMatch;
-        }
+        let candidates = signed.iter().flat_map(|(signed, files)| {
+            files.clone().filter_map(|at| Some((at, signed.signature_at(self.extents[at].ok()?))))
+        });
+        let sizes = candidates.clone().inspect(|(_, signature)| Query::prefetch(signature)).map(|(_, it)| it.len());
+        signatures.count(sizes.sum());
+        query.for_each_possible(candidates, |at| known[at] = Known::MayMatch);
         known
     }
 
