@@ -184,8 +184,6 @@ impl<'a> Scope<'a> {
         if walk_mode == WalkMode::Eager {
             walk.finish()?;
         }
-        let answer = query(Selection::new(Source::Walk(&walk.root, &|| walk.advance()), &self.filter));
-        walk.discard();
-        answer
+        query(Selection::new(Source::Walk(&walk.root, &|| walk.advance()), &self.filter))
     }
 }

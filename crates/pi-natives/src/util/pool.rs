@@ -39,15 +39,12 @@ struct JobState {
 struct JobQueue {
     /// One for each helper that a job could use.
     offers: VecDeque<Arc<Job>>,
-    /// What a helper drops when it has nothing else to do.
-    garbage: Vec<Box<dyn Send>>,
     sleepers: Vec<ThreadId>,
     /// The cores that the last call for help may use. A helper that was steered goes back to them when it wakes.
     cores: Option<Cores>,
 }
 
-static QUEUE: Mutex<JobQueue> =
-    Mutex::new(JobQueue { offers: VecDeque::new(), garbage: Vec::new(), sleepers: Vec::new(), cores: None });
+static QUEUE: Mutex<JobQueue> = Mutex::new(JobQueue { offers: VecDeque::new(), sleepers: Vec::new(), cores: None });
 static OFFERED: Condvar = Condvar::new();
 
 static HELPERS: LazyLock<usize> = LazyLock::new(|| {
@@ -102,25 +99,14 @@ impl Helpers {
         self.job.get_or_init(|| {
             let state = Mutex::new(JobState { work: Some(self.work), helping: 0, panic: None });
             let job = Arc::new(Job { state, left: Condvar::new() });
-            wake(|queue| queue.offers.extend(std::iter::repeat_n(Arc::clone(&job), count.min(*HELPERS))));
+            let mut queue = QUEUE.lock();
+            queue.cores = Cores::steer_away(&queue.sleepers).or(queue.cores);
+            queue.offers.extend(std::iter::repeat_n(Arc::clone(&job), count.min(*HELPERS)));
+            drop(queue);
+            OFFERED.notify_all();
             job
         });
     }
-}
-
-/// Has a helper free `value`, so that the caller's answer need not wait for that.
-pub(crate) fn drop_later(value: impl Send + 'static) {
-    if *HELPERS > 0 && QUEUE.lock().garbage.is_empty() {
-        wake(|queue| queue.garbage.push(Box::new(value)));
-    }
-}
-
-fn wake(add_work: impl FnOnce(&mut JobQueue)) {
-    let mut queue = QUEUE.lock();
-    queue.cores = Cores::steer_away(&queue.sleepers).or(queue.cores);
-    add_work(&mut queue);
-    drop(queue);
-    OFFERED.notify_all();
 }
 
 /// Takes a lock that is held for some tens of microseconds. Waking from a sleep would take longer than that.
@@ -174,10 +160,6 @@ fn help() {
     loop {
         let mut queue = QUEUE.lock();
         let Some(job) = queue.offers.pop_front() else {
-            if let Some(garbage) = queue.garbage.pop() {
-                drop((queue, garbage));
-                continue;
-            }
             queue.sleepers.push(me);
             OFFERED.wait(&mut queue);
             queue.sleepers.retain(|sleeper| *sleeper != me);

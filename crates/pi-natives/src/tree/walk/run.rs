@@ -16,12 +16,9 @@ use crate::tree::entries::{EntriesBuilder, Kinds};
 use crate::tree::listing::{Inherited, Listing, Node};
 use crate::tree::store::Probe;
 use crate::util::error::Result;
-use crate::util::pool;
 
 /// How many directories a lazy walk lists at first. It doubles each time that more are needed.
 const FIRST_STEP: usize = 4;
-/// A smaller tree is freed in less time than it takes to wake a helper.
-const PATHS_TO_DROP_LATER: usize = 500;
 
 /// The listings from which a scan takes over all that is still right. They were made with the plan's git variables.
 pub(crate) enum Start {
@@ -94,12 +91,5 @@ impl<'a> Walk<'a> {
 
     pub fn finish(&self) -> Result<()> {
         self.queue.work(&self.visitor, usize::MAX)
-    }
-
-    /// Frees the tree. For a large one that takes a tenth as long as the walk.
-    pub fn discard(self) {
-        if self.visitor.paths.into_inner() >= PATHS_TO_DROP_LATER {
-            pool::drop_later(self.root);
-        }
     }
 }

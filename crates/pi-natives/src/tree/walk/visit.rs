@@ -44,7 +44,7 @@ pub(super) struct Visitor<'a> {
     probe: Probe<'a>,
     changes: Changes,
     /// The entries that it has computed.
-    pub paths: AtomicUsize,
+    paths: AtomicUsize,
 }
 
 impl<'a> Visitor<'a> {
