@@ -53,12 +53,13 @@ impl ScanCache {
         // A listing that cannot fit alone goes first, so that it does not push out the others.
         listings.sort_unstable_by_key(|&(_, ticket, bytes)| (bytes > policy.max_bytes, u64::MAX - ticket));
         let mut total: usize = listings.iter().map(|(_, _, bytes)| bytes).sum();
-        while (listings.len() > policy.max_entries || total > policy.max_bytes)
+        while let is_too_large = total.min(bytes_of_all_listings()) > policy.max_bytes
+            && (is_too_large || listings.len() > policy.max_entries)
             && let Some((slot, _, bytes)) = listings.pop()
         {
             total -= bytes;
             self.counters.evictions.add(self.slots.remove(&slot.key).is_some().into());
-            if let Some(listing) = slot.listing().filter(|_| policy.max_entries > 0) {
+            if let Some(listing) = slot.listing().filter(|_| policy.max_entries > 0 && !is_too_large) {
                 self.evicted.keep(&slot.key, listing);
             }
             if policy.freshness == Freshness::Live {
@@ -82,8 +83,8 @@ impl ScanCache {
     fn listing_totals(&self) -> (usize, usize) {
         let weights = self.slots.iter().filter_map(|slot| slot.weight());
         let (count, sum) = weights.fold((0, 0), |(count, sum), (_, bytes)| (count + 1, sum + bytes));
-        // Both are upper bounds: one counts a shared subtree several times, and the other counts listings that were dropped
-        // from the cache but are still in use.
+        // Both are upper bounds: the sum counts a shared subtree several times, and the other counts listings that were
+        // dropped from the cache but are still in use.
         (count, bytes_of_all_listings().min(sum))
     }
 

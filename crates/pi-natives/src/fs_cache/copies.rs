@@ -35,7 +35,9 @@ impl Copies<'_> {
     }
 
     pub fn has_room_for(&self, file: &Signed) -> bool {
-        file.stamp.size < MAX_FILE_BYTES.min(self.room.load(Ordering::Relaxed) as u64)
+        // Eviction follows each search, so concurrent ones could otherwise add the whole room once each.
+        let is_far_over = self.cache.copies.bytes() >= 2 * SHARED_BYTES;
+        !is_far_over && file.stamp.size < MAX_FILE_BYTES.min(self.room.load(Ordering::Relaxed) as u64)
     }
 
     pub fn keep(&self, file: &Signed, mut text: String) {

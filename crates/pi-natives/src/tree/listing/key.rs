@@ -72,9 +72,10 @@ pub(crate) struct ListingKey {
 impl ListingKey {
     /// The kinds of entry that only one of two keys asks for, if nothing else differs and neither has `paths`.
     pub fn differing_kinds(&self, other: &Self) -> Option<Kinds> {
-        let ScanKey { hidden, prune_node_modules, follow_links, .. } = self.scan;
-        let with_our_flags = || ScanKey { hidden, prune_node_modules, follow_links, ..other.scan.clone() };
-        let is_alike = self.paths.is_none() && *self == Self { scan: with_our_flags(), ..other.clone() };
+        let Self { scan, ignore, paths } = self;
+        let ScanKey { root, gitignore, detail, hidden: _, prune_node_modules: _, follow_links: _ } = scan;
+        let is_alike = (paths, &other.paths) == (&None, &None)
+            && (root, gitignore, detail, ignore) == (&other.root, &other.gitignore, &other.detail, &other.ignore);
         is_alike.then(|| self.wanted_kinds() ^ other.wanted_kinds())
     }
 
