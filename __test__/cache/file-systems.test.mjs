@@ -14,6 +14,10 @@ const MOUNTS = {
     'truncate -s 16M image && mkfs.exfat image && loop=$(losetup --find --show image) && ' +
     '{ mount.exfat-fuse $loop mnt; status=$?; losetup --detach $loop; [ $status = 0 ]; }',
   Btrfs: 'truncate -s 128M image && mkfs.btrfs --quiet image && mount -o loop image mnt',
+  // As a container is given single files: one from the same folder, and one from outside.
+  'single files':
+    'mount -t tmpfs tmpfs mnt && mkdir "mnt/a b" mnt/c && touch outside "mnt/a b/source" "mnt/a b/env" mnt/c/env && ' +
+    'mount --bind "mnt/a b/source" "mnt/a b/env" && mount --bind outside mnt/c/env',
 }
 
 /** The start of a command line that runs the rest with the file system mounted, and then unmounts it. */
@@ -69,6 +73,19 @@ for (const freshness of ['ttl', 'live']) {
     assert.notEqual(seen[0].fingerprint, seen[1].fingerprint)
   })
 }
+
+test("under 'live', writes to files that are mount points are seen", canMount('single files'), async () => {
+  const found = await onMount('single files', 'live', async ({ grep }) => {
+    const fs = await import('node:fs')
+    const search = async () =>
+      (await grep({ path: 'mnt', pattern: 'brandnew', cache: true })).matches.map(({ path }) => path)
+    await new Promise((resolve) => setTimeout(resolve, 50))
+    const before = await search()
+    for (const path of ['mnt/a b/source', 'outside']) fs.writeFileSync(path, 'brandnew')
+    return [before, await search()]
+  })
+  assert.deepEqual(found, [[], ['a b/env', 'a b/source', 'c/env']])
+})
 
 test('invalidation expires a root that is spelled in another case', canMount('exFAT'), async () => {
   const listed = await onMount('exFAT', 'ttl', async ({ configureFsScanCache, glob, invalidateFsScanCache }) => {

@@ -108,6 +108,29 @@ for (const freshness of ['ttl', 'live']) {
   })
 }
 
+/** Gives a file a second name, and swaps that with another file in one step. */
+const LINK_AND_EXCHANGE = `
+import ctypes, os, sys
+first, spare, other = sys.argv[1:]
+os.link(first, spare)
+AT_FDCWD, RENAME_EXCHANGE = -100, 2
+sys.exit(ctypes.CDLL(None).renameat2(AT_FDCWD, spare.encode(), AT_FDCWD, other.encode(), RENAME_EXCHANGE))
+`
+
+test("under 'live', a hard link that is put in place by an exchange is noticed", withPython, async () => {
+  for (const folder of ['d', 'e']) {
+    const other = `${folder}/c`
+    const tree = makeTree({ 'd/a': 'obsolete', [other]: 'obsolete' })
+    await letStampsAge()
+    resetCache({ freshness: 'live' })
+    const found = async () => pathsOf(await grep({ path: tree.root, pattern: 'brandnew', cache: true }))
+    assert.deepEqual(await found(), [])
+    assert.ok(works('python3', '-c', LINK_AND_EXCHANGE, tree.path('d/a'), tree.path(folder, 'spare'), tree.path(other)))
+    tree.write(other, 'brandnew')
+    assert.deepEqual(await found(), ['d/a', other])
+  }
+})
+
 /** A user namespace has limits of its own, which its root may set. */
 const withLimit = (limit, value) => [
   ...['unshare', '--user', '--map-root-user', 'sh', '-c'],

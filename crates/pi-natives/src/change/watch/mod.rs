@@ -8,6 +8,7 @@ mod new_links;
 mod table;
 mod version;
 mod watcher;
+mod writes;
 
 pub(crate) use self::version::{Verified, Version};
 pub(crate) use self::watcher::{Unchanged, Watch, Watcher};

@@ -6,7 +6,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::sys::{self, Event, Kind, Links};
 
@@ -17,6 +17,8 @@ pub(super) struct NewLinks {
     present: FxHashMap<(i32, OsString), bool>,
     /// The same for names between the two events of a rename, by the number that those share.
     moving: FxHashMap<u32, Option<bool>>,
+    /// The names that a new entry was moved to. An exchange reads as two renames, and so as if it had moved on.
+    destinations: FxHashSet<(i32, OsString)>,
     /// A new entry was written to and then removed, so its link count can no longer be seen.
     lost: bool,
 }
@@ -40,6 +42,9 @@ impl NewLinks {
                 }
             }
         };
+        if after.is_some() && matches!(event, Event::MovedTo(_)) {
+            self.destinations.insert(key.clone());
+        }
         self.present.extend(after.map(|written| (key, written)));
     }
 
@@ -51,9 +56,13 @@ impl NewLinks {
     /// Whether any of the new entries may be a hard link.
     pub fn may_exist<'a>(&self, locate: impl Fn(i32) -> Option<&'a Path>) -> bool {
         let has_other_links = |(watch, name): &(i32, OsString)| {
-            let meta = locate(*watch).and_then(|dir| sys::stat(&dir.join(name), Links::NoFollow).ok());
-            meta.is_none_or(|meta| meta.kind == Kind::File && meta.hard_links > 1)
+            let meta = sys::stat(&locate(*watch)?.join(name), Links::NoFollow).ok()?;
+            Some(meta.kind == Kind::File && meta.hard_links > 1)
         };
-        self.lost || self.moving.values().any(Option::is_some) || self.present.keys().any(has_other_links)
+        let mut left_again = self.destinations.iter().filter(|entry| !self.present.contains_key(entry));
+        self.lost
+            || self.moving.values().any(Option::is_some)
+            || self.present.keys().any(|entry| has_other_links(entry) != Some(false))
+            || left_again.any(|entry| has_other_links(entry) == Some(true))
     }
 }

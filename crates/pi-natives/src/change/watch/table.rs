@@ -29,9 +29,10 @@ impl Versions {
     /// Moves `verified` up to the latest version, if no event since then can have been about the file `name`.
     pub fn carry_over(&self, name: &OsStr, verified: &Verified) -> bool {
         let history = self.history.lock();
-        let is_spared = verified.get().is_some_and(|version| history.spares(name, version));
+        let latest = self.latest.get();
+        let is_spared = verified.is(latest) || verified.get().is_some_and(|version| history.spares(name, version));
         if is_spared {
-            verified.set(self.latest.get());
+            verified.set(latest);
         }
         is_spared
     }

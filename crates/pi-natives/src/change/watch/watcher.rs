@@ -4,11 +4,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, RwLock};
-use rustc_hash::FxHashMap;
 
 use super::new_links::NewLinks;
 use super::table::{Table, Versions};
 use super::version::{Verified, Version};
+use super::writes::Writes;
 use crate::change::stamp::FileTime;
 use crate::sys::{self, Event, Events, Links, OpenDir};
 use crate::util::prefetch;
@@ -122,7 +122,7 @@ impl Watcher {
     pub fn watch(self: &Arc<Self>, location: &Path, dir: &OpenDir) -> Option<Watch> {
         let (events, limit) = self.open()?;
         let _adding = self.adding.read();
-        let number = self.has_room().then(|| events.watch(dir))??;
+        let number = self.has_room().then(|| events.watch(location, dir))??;
         let mut table = self.table.lock();
         if table.watched.len() >= *limit && !table.watched.contains_key(&number) {
             // Another thread took the last one meanwhile.
@@ -142,7 +142,7 @@ impl Watcher {
 
     /// Advances the version of every directory in which something has changed by now. `on_written` gets each file that
     /// an event names as written, before any other call can catch up.
-    pub fn catch_up(&self, mut on_written: impl FnMut(&Path)) {
+    pub fn catch_up(&self, on_written: impl FnMut(&Path)) {
         let (_alone, table) = (self.adding.write(), &mut *self.table.lock());
         let invalidated = std::mem::take(&mut *self.invalidated.lock());
         self.has_failed.store(false, Ordering::Relaxed);
@@ -150,16 +150,12 @@ impl Watcher {
 
         let last_drain = table.last_drain.replace(FileTime::now());
         let mut is_unknown = invalidated.len() > MAX_INVALIDATED;
-        let mut new_links = NewLinks::default();
-        // By watch and path: whether the name is older than these events.
-        let mut written = FxHashMap::<_, bool>::default();
+        let (mut new_links, mut writes) = (NewLinks::default(), Writes::default());
         events.drain(|number, event, name| {
             match (event, table.location(number)) {
                 (Event::Ended, _) => return table.end(number),
                 (Event::Unknown, _) => is_unknown = true,
-                (Event::Changed, Some(dir)) => {
-                    *written.entry((number, dir.join(name))).or_default() |= !new_links.is_new(number, name);
-                }
+                (Event::Changed, Some(dir)) => writes.note(number, dir.join(name), new_links.is_new(number, name)),
                 _ => {}
             }
             let entry = Some(name).filter(|name| !name.is_empty());
@@ -168,21 +164,17 @@ impl Watcher {
                 new_links.note(number, event, name);
             }
         });
-        for ((number, path), is_old) in written {
-            on_written(&path);
-            // If the file shows no trace, the write went through a descriptor that has outlived this name.
-            if is_old && !is_unknown && !may_have_changed(&path, last_drain) {
-                table.advance(number, None, false);
-            }
-        }
+        writes.paths().for_each(on_written);
 
         // A change to a directory, a link or a file with several hard links can show in any other directory.
         let shows_elsewhere =
             |path: &PathBuf| sys::stat(path, Links::NoFollow).is_ok_and(|meta| !meta.is_single_link_file());
         if is_unknown || invalidated.iter().any(shows_elsewhere) || new_links.may_exist(|number| table.location(number))
         {
-            table.advance_all();
-        } else if !invalidated.is_empty() {
+            return table.advance_all();
+        }
+        writes.doubtful_watches(last_drain).for_each(|number| table.advance(number, None, false));
+        if !invalidated.is_empty() {
             table.advance_parents_of(&invalidated);
         }
     }
@@ -196,9 +188,4 @@ impl Watcher {
     pub fn changed_since(&self, last: Option<Version>) -> Option<Vec<PathBuf>> {
         self.table.lock().changed_since(last?)
     }
-}
-
-/// Whether there is a file at `path`, and its stamp allows that it changed after `time`.
-fn may_have_changed(path: &Path, time: Option<FileTime>) -> bool {
-    time.is_some_and(|time| sys::stat(path, Links::NoFollow).is_ok_and(|meta| meta.stamp.settled(time).is_none()))
 }

@@ -79,9 +79,9 @@ impl Candidate<'_> {
         true
     }
 
-    /// Whether its watch shows that it is the file that was signed.
-    fn is_verified(&self) -> bool {
-        let Some((Signed { verified, .. }, _)) = self.signed.zip(self.version) else { return false };
+    /// Whether its watch shows that it is the file that was signed. Events about its neighbours do not count.
+    fn confirm_by_watch(&self) -> bool {
+        let Some(Signed { verified, .. }) = self.signed.filter(|_| self.version.is_some()) else { return false };
         verified.is(self.version) || self.dir.state.carry_over(self.name, verified)
     }
 }
@@ -119,7 +119,7 @@ impl<'a> Judge<'a> {
         };
         let stat = || handle().as_ref().ok()?.stat(file.name, file.entry.links()).ok();
         match if_unchanged {
-            Some(verdict) if file.is_verified() || stat().is_some_and(|meta| file.confirm(&meta)) => verdict,
+            Some(verdict) if file.confirm_by_watch() || stat().is_some_and(|meta| file.confirm(&meta)) => verdict,
             _ => self.read(file, handle(), copy_to),
         }
     }
@@ -136,7 +136,7 @@ impl<'a> Judge<'a> {
             Err(error) => return Verdict::of_unopened(error),
         };
         // A file whose stamp is not needed takes one system call less. If that way fails, the usual one tells why.
-        let needs_stamp = file.cached.is_some() && (copy_to.is_some() || !file.is_verified());
+        let needs_stamp = file.cached.is_some() && (copy_to.is_some() || !file.confirm_by_watch());
         if !needs_stamp
             && !file.entry.is_link
             && let Some(content) = handle.open_local_file(file.name)

@@ -2,6 +2,7 @@
 //! change has returned, so they cannot show that nothing changed, and `'live'` compares stamps instead.
 
 use std::ffi::OsStr;
+use std::path::Path;
 
 use crate::sys::{Event, OpenDir};
 
@@ -16,7 +17,7 @@ impl Events {
         None
     }
 
-    pub fn watch(&self, _: &OpenDir) -> Option<i32> {
+    pub fn watch(&self, _: &Path, _: &OpenDir) -> Option<i32> {
         match *self {}
     }
 

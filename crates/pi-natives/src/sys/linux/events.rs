@@ -4,10 +4,12 @@ use std::ffi::OsStr;
 use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use rustix::fs::inotify::{self, CreateFlags, ReadFlags, Reader, WatchFlags};
 use rustix::io::Errno;
 
+use super::mounts::MountPoints;
 use crate::sys::{Event, OpenDir};
 
 /// No read events. `CLOSE_WRITE` is the only trace that a write through `mmap` leaves.
@@ -20,11 +22,16 @@ const CHANGES: WatchFlags = WatchFlags::CREATE
     .union(WatchFlags::MOVE_SELF)
     .union(WatchFlags::DELETE_SELF);
 
-pub(crate) struct Events(OwnedFd);
+pub(crate) struct Events {
+    queue: OwnedFd,
+    /// As they were when the queue was opened.
+    mount_points: MountPoints,
+}
 
 impl Events {
     pub fn open() -> Option<Self> {
-        inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC).ok().map(Self)
+        let queue = inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC).ok()?;
+        Some(Self { queue, mount_points: MountPoints::read() })
     }
 
     /// How many watches all of the user's programs may have together. A user namespace can lower the system's limit.
@@ -33,16 +40,20 @@ impl Events {
         limits.into_iter().filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok()).min()
     }
 
-    /// Returns the number of the watch, which is the same each time for one directory.
-    pub fn watch(&self, dir: &OpenDir) -> Option<i32> {
+    /// Returns the number of the watch, which is the same each time for one directory. `None` if it cannot be
+    /// watched, or if the watch would miss the writes to one of its files.
+    pub fn watch(&self, location: &Path, dir: &OpenDir) -> Option<i32> {
+        if self.mount_points.has_file_in(location, dir) {
+            return None;
+        }
         // Through the descriptor, because the directory's path may lead to another by now.
         let path = format!("/proc/self/fd/{}", dir.0.as_raw_fd());
-        inotify::add_watch(&self.0, path, CHANGES).ok()
+        inotify::add_watch(&self.queue, path, CHANGES).ok()
     }
 
     pub fn unwatch(&self, number: i32) {
         // It fails only if the directory is gone, and the watch with it.
-        let _ = inotify::remove_watch(&self.0, number);
+        let _ = inotify::remove_watch(&self.queue, number);
     }
 
     /// Calls `each` with the watch, the event and the name, for all that is queued now.
@@ -50,7 +61,7 @@ impl Events {
         /// A busy writer must not keep a search here for ever.
         const MAX_EVENTS: usize = 100_000;
         let mut buffer = [MaybeUninit::uninit(); 16 << 10];
-        let mut reader = Reader::new(&self.0, &mut buffer);
+        let mut reader = Reader::new(&self.queue, &mut buffer);
         for _ in 0..MAX_EVENTS {
             match reader.next() {
                 Ok(event) => {

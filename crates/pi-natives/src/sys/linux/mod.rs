@@ -3,6 +3,7 @@
 mod cores;
 mod events;
 mod lookup;
+mod mounts;
 mod seccomp;
 
 pub(crate) use self::cores::{Cores, ThreadId};
