@@ -27,7 +27,7 @@ impl ScanCache {
         if count > policy.max_entries || listing_bytes > policy.max_bytes {
             listing_bytes = self.evict_listings(&policy);
         }
-        let (room, used) = (policy.max_bytes - listing_bytes, || self.other_bytes());
+        let (room, used) = (policy.max_bytes.saturating_sub(listing_bytes), || self.other_bytes());
         self.copies.evict(self.room_for_copies(), || self.copies.bytes());
         // The cheapest to make again goes first, but directories may not push the signatures out of half of the room.
         self.copies.evict(room, used);
@@ -53,12 +53,14 @@ impl ScanCache {
         // A listing that cannot fit alone goes first, so that it does not push out the others.
         listings.sort_unstable_by_key(|&(_, ticket, bytes)| (bytes > policy.max_bytes, u64::MAX - ticket));
         let mut total: usize = listings.iter().map(|(_, _, bytes)| bytes).sum();
-        while let is_too_large = total.min(bytes_of_all_listings()) > policy.max_bytes
-            && (is_too_large || listings.len() > policy.max_entries)
-            && let Some((slot, _, bytes)) = listings.pop()
-        {
+        while let Some((slot, _, bytes)) = listings.pop() {
+            let is_too_large = total.min(bytes_of_all_listings()) > policy.max_bytes;
+            if !is_too_large && listings.len() < policy.max_entries {
+                break;
+            }
             total -= bytes;
             self.counters.evictions.add(self.slots.remove(&slot.key).is_some().into());
+            // One that goes for its size must be freed, or the next would go too.
             if let Some(listing) = slot.listing().filter(|_| policy.max_entries > 0 && !is_too_large) {
                 self.evicted.keep(&slot.key, listing);
             }

@@ -74,7 +74,8 @@ impl ListingKey {
     pub fn differing_kinds(&self, other: &Self) -> Option<Kinds> {
         let Self { scan, ignore, paths } = self;
         let ScanKey { root, gitignore, detail, hidden: _, prune_node_modules: _, follow_links: _ } = scan;
-        let is_alike = (paths, &other.paths) == (&None, &None)
+        let is_alike = paths.is_none()
+            && other.paths.is_none()
             && (root, gitignore, detail, ignore) == (&other.root, &other.gitignore, &other.detail, &other.ignore);
         is_alike.then(|| self.wanted_kinds() ^ other.wanted_kinds())
     }
