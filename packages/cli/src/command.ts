@@ -73,6 +73,8 @@ function flagsOf(command: Command): Map<string, Flag> {
 }
 
 export function parseFlags(command: Command, args: string[]): Flags {
+  // Node loads its parser on first use, and `suggest` runs on every keystroke.
+  if (args.length === 0) return new Flags([], [])
   const known = flagsOf(command)
   const options = Object.fromEntries(
     Array.from(known, ([name, { short, value }]) => [

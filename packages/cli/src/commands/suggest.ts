@@ -29,12 +29,12 @@ async function run(flags: Flags<never>): Promise<Exit> {
   // The listing is loaded and checked while the code of completion loads. That will meet any error again.
   fuzzyFind({ ...TOOLKIT_SCOPE, path: cwd, query, maxResults: 1 }).catch(() => {})
   const { completeOnce } = require('@pi/natives/completion') as typeof import('@pi/natives/completion')
+  const output = new Output('never')
   const matches = await completeOnce(query, { cwd, limit: MAX_SUGGESTIONS }).catch((error) => {
     if (error.code !== 'ERR_OUTSIDE_WORKSPACE') throw error
     return []
   })
 
-  const output = new Output('never')
   // A name with a line break would be read as two paths.
   await output.write(matches.filter(({ path }) => !/[\r\n]/.test(path)).map(({ path }) => `${output.show(path)}\n`))
   await flushFsScanCache()
