@@ -15,6 +15,7 @@ use crate::util::error::Result;
 
 /// Each deletion costs one more pass. A query longer than this is a pasted path and not an abbreviation.
 const MAX_CHARS_TO_SHORTEN: usize = 32;
+
 #[derive(Debug)]
 pub(crate) struct Ranked {
     pub matches: Vec<FuzzyMatch>,
@@ -33,7 +34,7 @@ pub(crate) fn rank(
     positions: bool,
     cancel: &Cancel,
 ) -> Result<Ranked> {
-    let scan = Scan { dirs, admits, limit, cancel };
+    let scan = Scan::new(dirs, admits, limit, cancel);
     let mut found = scan.without_typos(query)?;
     let has_match_without_typo = found.total > 0;
     let typos = if may_have_typo(query, dirs, &found) { Typos::Anywhere } else { Typos::WholeNames };
@@ -88,7 +89,7 @@ fn find_boosted(
     let (indices, dirs): (Vec<usize>, Vec<&Dir>) =
         main.dirs.iter().copied().enumerate().filter(|(_, dir)| boost.has_folder(dir)).unzip();
     let admits = |dir: usize, entry| boost.priority(dirs[dir], entry).is_some() && (main.admits)(indices[dir], entry);
-    let scan = Scan { dirs: &dirs, admits: &admits, limit: usize::MAX, cancel: main.cancel };
+    let scan = Scan::new(&dirs, &admits, usize::MAX, main.cancel);
     let mut found = scan.without_typos(query)?;
     if let Some(typos) = typos {
         found = merge(found, typos.find(&scan, query)?, scan.limit);

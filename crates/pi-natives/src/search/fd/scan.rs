@@ -1,5 +1,7 @@
 //! The passes over a listing. Each counts all of its matches, and keeps the best as candidates.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::prefilter::Masks;
 use super::query::Query;
 use super::score::{BaseScore, SIMILAR_NAME, Scorer};
@@ -20,6 +22,9 @@ pub(super) struct Scan<'a, A> {
     pub admits: &'a A,
     pub limit: usize,
     pub cancel: &'a Cancel,
+    /// For each folder, the mask of its path and names together, or all bits until a pass has seen it. Later passes
+    /// reject most folders by this, without loading them.
+    folder_masks: Vec<AtomicU64>,
 }
 
 #[derive(Default)]
@@ -46,14 +51,18 @@ impl ThreadMatches {
     }
 }
 
-impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
+impl<'a, A: Fn(usize, Entry) -> bool + Sync> Scan<'a, A> {
+    pub fn new(dirs: &'a [&'a Dir], admits: &'a A, limit: usize, cancel: &'a Cancel) -> Self {
+        Self { dirs, admits, limit, cancel, folder_masks: dirs.iter().map(|_| AtomicU64::new(u64::MAX)).collect() }
+    }
+
     pub fn without_typos(&self, query: &Query) -> Result<Matches> {
         if query.is_empty() { self.everything() } else { self.subsequences(query) }
     }
 
     /// Every path matches an empty query, and a shallower one scores higher.
     fn everything(&self) -> Result<Matches> {
-        self.each_folder(|| {
+        self.each_folder(&self.folders_where(|_| true), || {
             |index, dir: &Dir, found: &mut ThreadMatches| {
                 for (at, _) in dir.entries.iter().enumerate().filter(|&(_, &entry)| (self.admits)(index, entry)) {
                     found.total += 1;
@@ -65,10 +74,12 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
 
     /// The paths that match without a typo.
     pub fn subsequences(&self, query: &Query) -> Result<Matches> {
-        self.each_folder(|| {
+        let needed = SubsequenceMatcher::new(query).mask;
+        self.each_folder(&self.folders_where(|mask| needed & !mask == 0), || {
             let (mut matcher, mut scorer) = (SubsequenceMatcher::new(query), Scorer::new(query));
             move |index, dir: &Dir, found: &mut ThreadMatches| {
                 let masks = Masks::of(dir);
+                self.folder_masks[index].store(masks.folder | masks.any_name, Ordering::Relaxed);
                 if !matcher.enter(dir, masks) {
                     return;
                 }
@@ -87,15 +98,16 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
 
     /// The paths that match with a typo. The total leaves out those that also match without one.
     pub fn with_typos(&self, query: &Query) -> Result<Matches> {
-        self.each_folder(|| {
-            let (mut matcher, mut scorer) = (SubsequenceMatcher::new(query), Scorer::new(query));
+        let new_finders = || {
             let words = query.words.iter().enumerate();
-            let mut finders: Vec<_> = words.filter_map(|(at, word)| Some((at, TypoFinder::new(word)?))).collect();
+            words.filter_map(|(at, word)| Some((at, TypoFinder::new(word)?))).collect::<Vec<_>>()
+        };
+        let finders = new_finders();
+        self.each_folder(&self.folders_where(|mask| finders.iter().all(|(_, finder)| finder.may_be_in(mask))), || {
+            let (mut matcher, mut scorer) = (SubsequenceMatcher::new(query), Scorer::new(query));
+            let mut finders = new_finders();
             move |index, dir: &Dir, found: &mut ThreadMatches| {
                 let masks = Masks::of(dir);
-                if !finders.iter().all(|(_, finder)| finder.may_be_in(masks.folder | masks.any_name)) {
-                    return;
-                }
                 scorer.leave_folder();
                 scorer.load_folder(dir);
                 for (_, finder) in &mut finders {
@@ -124,7 +136,7 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
         let Some(finder) = TypoFinder::new(word).filter(|_| query.name_start == 0) else {
             return Ok(Matches::default());
         };
-        self.each_folder(|| {
+        self.each_folder(&self.folders_where(|mask| finder.may_be_in(mask)), || {
             let (mut matcher, finder) = (SubsequenceMatcher::new(query), &finder);
             move |index, dir: &Dir, found: &mut ThreadMatches| {
                 let masks = Masks::of(dir);
@@ -145,17 +157,21 @@ impl<A: Fn(usize, Entry) -> bool + Sync> Scan<'_, A> {
         })
     }
 
-    /// Divides the folders among threads, each of which makes a visitor of its own.
-    fn each_folder<V>(&self, new_visitor: impl Fn() -> V + Sync) -> Result<Matches>
+    fn folders_where(&self, may_hold_a_match: impl Fn(u64) -> bool) -> Vec<usize> {
+        (0..self.dirs.len()).filter(|&at| may_hold_a_match(self.folder_masks[at].load(Ordering::Relaxed))).collect()
+    }
+
+    /// Divides the `folders` among threads, each of which makes a visitor of its own.
+    fn each_folder<V>(&self, folders: &[usize], new_visitor: impl Fn() -> V + Sync) -> Result<Matches>
     where
         V: FnMut(usize, &Dir, &mut ThreadMatches) + Send,
     {
         let new_state = || (new_visitor(), ThreadMatches { top: TopK::new(self.limit), total: 0 });
-        let states = pool::fold_chunks(self.dirs.len(), FOLDERS_PER_CHUNK, new_state, |(visit, found), chunk| {
-            let dirs = self.dirs[chunk.clone()].iter().copied();
+        let states = pool::fold_chunks(folders.len(), FOLDERS_PER_CHUNK, new_state, |(visit, found), chunk| {
+            let dirs = folders[chunk.clone()].iter().map(|&index| self.dirs[index]);
             prefetch::entries(dirs.clone());
             dirs.filter_map(|dir| dir.derived.words.get()).for_each(|masks| util::prefetch::value(&**masks));
-            for index in chunk.take_while(|_| !self.cancel.is_cancelled()) {
+            for &index in folders[chunk].iter().take_while(|_| !self.cancel.is_cancelled()) {
                 visit(index, self.dirs[index], found);
             }
         });

@@ -9,7 +9,8 @@ use crate::tree::listing::Dir;
 /// Matches the words against a folder's path once, and then only their unmatched suffixes against each name.
 pub(super) struct SubsequenceMatcher<'a> {
     query: &'a Query,
-    mask: u64,
+    /// The characters that a path must hold.
+    pub mask: u64,
     /// What is left of each word that the folder's path does not wholly contain.
     suffixes: Vec<&'a [char]>,
     suffixes_mask: u64,
