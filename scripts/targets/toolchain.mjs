@@ -12,6 +12,8 @@ export const MACOS = 'aarch64-apple-darwin'
 export const LINUX_ARM64 = 'aarch64-unknown-linux-gnu'
 
 const DEBIAN_RUST = ['rustc-web', 'cargo-web', 'rust-web-clippy', 'rust-web-src']
+/** Holds `dlltool`, which rustc calls when it compiles the standard library for Windows, even for clippy. */
+const MINGW_BINUTILS = 'binutils-mingw-w64-x86-64'
 
 /**
  * The environment in which cargo compiles for `targets`. The usual toolchain is used if rustup has installed them.
@@ -28,7 +30,8 @@ export function crossEnvironment(targets) {
     (target) => !existsSync(outputOf('rustc', '--print=target-libdir', '--target', target)),
   )
   if (missing.length === 0) return env
-  needDebianPackages(DEBIAN_RUST, `With rustup, run: rustup target add ${missing.join(' ')}`)
+  const packages = targets.includes(WINDOWS) ? [...DEBIAN_RUST, MINGW_BINUTILS] : DEBIAN_RUST
+  needDebianPackages(packages, `With rustup, run: rustup target add ${missing.join(' ')}`)
   return {
     ...env,
     PATH: `/usr/bin${delimiter}${process.env.PATH}`,
