@@ -65,7 +65,7 @@ function installMissingPackages() {
 }
 
 async function buildJavaScript() {
-  run(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc')])
+  run(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc'), '--project', 'packages'])
   // Imported late: esbuild may have been installed just now.
   const { bundle } = await import('./bundle.mjs')
   await bundle()

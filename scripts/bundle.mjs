@@ -18,7 +18,7 @@ const PRIVATE_PACKAGES = ['cli', 'mcp']
 const source = (entry, extension) => join(root, 'packages', entry + extension)
 const output = (entry) => join(root, 'dist', `${entry}.js`)
 
-/** The packages import each other by these names. tsconfig.json tells the compiler the same. */
+/** The packages import each other by these names. packages/tsconfig.json tells the compiler the same. */
 const PACKAGES = new Map([
   ['@pi/natives', output(NATIVES)],
   ['@pi/natives/coding-agent', output(CODING_AGENT)],
