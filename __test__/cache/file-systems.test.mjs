@@ -5,7 +5,7 @@ import { spawnSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { test } from 'node:test'
 import { grep, readText } from '@pi/natives'
-import { inNewProcess, linuxOnly, resetCache, scratchFolder } from '../support/index.mjs'
+import { inNewProcess, linuxOnly, nodeOnly, resetCache, scratchFolder } from '../support/index.mjs'
 
 /** Shell commands that mount a file system at `mnt` in the current folder. */
 const MOUNTS = {
@@ -119,7 +119,8 @@ test("under 'live', edits are seen after the root is swapped for its snapshot", 
   assert.deepEqual(found, ['sub/new', 'sub/old'])
 })
 
-test('a file in /proc is read again each time', linuxOnly, async () => {
+// Bun does not pass `process.title` on to the kernel.
+test('a file in /proc is read again each time', { skip: linuxOnly.skip || nodeOnly.skip }, async () => {
   resetCache()
   const path = `/proc/${process.pid}/task/${process.pid}`
   const count = async (pattern) => (await grep({ path, glob: 'comm', pattern, cache: true })).totalMatches

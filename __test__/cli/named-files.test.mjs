@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict'
 import { test } from 'node:test'
-import { link, makeRepo, numbered, unixOnly } from '../support/index.mjs'
+import { link, makeRepo, nodeOnly, numbered, unixOnly } from '../support/index.mjs'
 import { cli, inTerminal, needsTerminal } from './run.mjs'
 
 const blobs = numbered(25, (id) => `blobs/${id}`)
@@ -55,7 +55,7 @@ test('each skipped file gets its own message', needsTerminal, () => {
   assert.equal(inTerminal(tree, `grep ${args}`), inTerminal(tree, `grep --timeout 600000 ${args}`))
 })
 
-test('the files take one call', () => {
+test('the files take one call', nodeOnly, () => {
   const { stdout, stderr } = cli(tree, 'grep -l hit b.py a.ts out.log', { NODE_OPTIONS: '-r ./count-calls.cjs' })
   assert.deepEqual([stdout, stderr], ['b.py\na.ts\nout.log\n', 'call\n'])
 })

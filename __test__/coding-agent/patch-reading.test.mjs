@@ -4,7 +4,7 @@ import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { test } from 'node:test'
 import { applyPatch } from '@pi/natives/coding-agent'
-import { makeRepo, makeTree, projectRoot } from '../support/index.mjs'
+import { makeRepo, makeTree, nodeOnly, projectRoot } from '../support/index.mjs'
 import { assertRefused, contentsOf, patchOf, textOf } from './disk.mjs'
 
 const INVALID = 'ERR_INVALID_PATCH'
@@ -157,7 +157,7 @@ test("git's hashes show a cut inside the last line", async () => {
   assert.equal(textOf(tree, 'f'), 'a\nlast words\n')
 })
 
-test('a file with more lines than the heap can hold is refused, and the process goes on', () => {
+test('a file with more lines than the heap can hold is refused, and the process goes on', nodeOnly, () => {
   const tree = makeTree({ f: `a\nb\nc\n${'1\n'.repeat(3_000_000)}` })
   const program = `
     const { applyPatch, replaceInFile } = require('@pi/natives/coding-agent')

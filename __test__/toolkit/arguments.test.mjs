@@ -5,7 +5,7 @@ import { basename, dirname } from 'node:path'
 import { describe, test } from 'node:test'
 import { pathToFileURL } from 'node:url'
 import { assertRefused, contentsOf, textOf } from '../coding-agent/disk.mjs'
-import { filesWith, makeRepo, makeTree, numbered, unixOnly } from '../support/index.mjs'
+import { filesWith, makeRepo, makeTree, nodeOnly, numbered, unixOnly } from '../support/index.mjs'
 import { body, toolkitFor } from './calls.mjs'
 
 describe('arguments', () => {
@@ -158,7 +158,8 @@ describe('a path as a model spells it', () => {
     assert.deepEqual(await written(() => 'caf\u00e9.txt'), ['cafe\u0301.txt'])
   })
 
-  test('~ is the home folder', unixOnly, async (context) => {
+  // Bun's `homedir()` does not follow a change of HOME.
+  test('~ is the home folder', { skip: unixOnly.skip || nodeOnly.skip }, async (context) => {
     const { HOME } = process.env
     context.after(() => {
       process.env.HOME = HOME

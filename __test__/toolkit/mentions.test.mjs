@@ -4,7 +4,7 @@ import assert from 'node:assert/strict'
 import { basename, dirname } from 'node:path'
 import { describe, test } from 'node:test'
 import { formatFileMention, renderFileMentions } from '@pi/natives/coding-agent'
-import { link, makeRepo, makeTree, unixOnly } from '../support/index.mjs'
+import { link, makeRepo, makeTree, nodeOnly, unixOnly } from '../support/index.mjs'
 import { toolkitFor } from './calls.mjs'
 
 const completions = async (toolkit, query) => (await toolkit.completeFileMention(query)).map(({ path }) => path)
@@ -65,7 +65,8 @@ describe('mentions', () => {
     test(JSON.stringify(text), async () => assert.deepEqual(await attached(toolkit, text), expected))
   }
 
-  test('~ is the home folder', unixOnly, async (context) => {
+  // Bun's `homedir()` does not follow a change of HOME.
+  test('~ is the home folder', { skip: unixOnly.skip || nodeOnly.skip }, async (context) => {
     const { HOME } = process.env
     context.after(() => {
       process.env.HOME = HOME
