@@ -76,6 +76,13 @@ test('a scan may have maxPaths paths, and no more', async () => {
 const canCapMemory = { skip: nodeOnly.skip || (spawnSync('prlimit', ['--version']).status !== 0 && 'needs prlimit') }
 
 describe('under a cap on memory', canCapMemory, () => {
+  /** A cap leaves 128 MiB for Node's own start. What a newer Node reserves beyond that is not counted. */
+  function capOf(mebibytes) {
+    const { stdout } = spawnSync(process.execPath, ['-p', 'fs.readFileSync("/proc/self/status", "utf8")'])
+    const atStart = /VmData:\s*(\d+) kB/.exec(stdout)[1] * 1024
+    return ['prlimit', `--data=${mebibytes * MIB + Math.max(0, atStart - 128 * MIB)}`]
+  }
+
   /** The code that each call rejects with, or `'answered'`. */
   function outcomesUnderCap(mebibytes, calls, env) {
     const run = async (natives, calls) => {
@@ -91,7 +98,7 @@ describe('under a cap on memory', canCapMemory, () => {
       }
       return outcomes
     }
-    return inNewProcess(run, calls, { env, wrapper: ['prlimit', `--data=${mebibytes * MIB}`] })
+    return inNewProcess(run, calls, { env, wrapper: capOf(mebibytes) })
   }
 
   /** Writes `chunk` `count` times, then `tail`. */
@@ -182,11 +189,7 @@ describe('under a cap on memory', canCapMemory, () => {
       return { matches, skipped }
     }
     const capped = (options) =>
-      inNewProcess(
-        search,
-        { path: large.root, pattern: 'needle', ...options },
-        { wrapper: ['prlimit', `--data=${1536 * MIB}`] },
-      )
+      inNewProcess(search, { path: large.root, pattern: 'needle', ...options }, { wrapper: capOf(1536) })
     const refused = {
       matches: [{ path: 'ok.txt', lineNumber: 1, line: 'needle' }],
       skipped: [{ reason: 'tooLarge', count: 1, paths: ['big.txt'] }],
