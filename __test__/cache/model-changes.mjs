@@ -2,7 +2,7 @@
 
 import { readdirSync } from 'node:fs'
 import { posix } from 'node:path'
-import { link, makeTree, numbered } from '../support/index.mjs'
+import { isWindows, link, makeTree, numbered } from '../support/index.mjs'
 
 export const ROOT = 'repo/root'
 /** Files that nothing changes, so that they grow old and the cache can trust their stamps. */
@@ -13,8 +13,8 @@ export const WORDS = ['apricot', 'bramble', 'cypress', 'dogwood', 'fuchsia', 'ju
 const NAMES = ['a', 'b', 'a-b', 'a.txt', 'b.txt', 'c.log', 'gen', '.dot', 'node_modules']
 const RULES = ['*.log', '!c.log', 'gen/', '!gen', '/a', 'b/*.txt', 'a.txt', '!*.txt', '**/a/b', 'a-*']
 const RULES_ABOVE = ['repo/.gitignore', 'repo/.ignore', 'repo/.git/info/exclude']
-/** Each link to a folder multiplies the paths of a listing that follows it. */
-const MOST_LINKS = 4
+/** Each link to a folder multiplies the paths of a listing that follows it. On Windows, making one needs a privilege. */
+const MOST_LINKS = isWindows ? 0 : 4
 const MOST_ENTRIES = 70
 const OLD_MTIME = 1e12
 

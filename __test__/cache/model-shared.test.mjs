@@ -12,7 +12,6 @@ import {
   resetCache,
   scratchFolder,
   seededRandom,
-  unixOnly,
 } from '../support/index.mjs'
 import { changeAtRandom, makeModelTree, ROOT, WORDS } from './model-changes.mjs'
 
@@ -87,7 +86,7 @@ async function runModel(seed, policy) {
   }
 }
 
-describe('cached equals uncached with nested roots, all flags and paths', unixOnly, () => {
+describe('cached equals uncached with nested roots, all flags and paths', () => {
   let seed = 20
   for (const freshness of ['ttl', 'live']) {
     for (const [title, room] of Object.entries({
